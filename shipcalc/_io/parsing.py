@@ -89,7 +89,7 @@ def in_utc(times: np.ndarray) -> Any:
 
 
 def to_text(cells: pa.Array, column: Column, *, coded: bool = False) -> Any:
-    """Tidy text or, if `coded`, a Categorical of it."""
+    """Tidy text or, if `coded`, an Arrow dictionary of it."""
     texts, indices = distinct(cells)
     texts = tidy(texts)
     if pc.any(pc.starts_with(texts, "'")).as_py():
@@ -97,12 +97,10 @@ def to_text(cells: pa.Array, column: Column, *, coded: bool = False) -> Any:
         texts = pc.replace_substring_regex(texts, r"^'([=+@-])", r"\1")
     if pc.any(pc.ends_with(texts, "@")).as_py():
         texts = tidy(pc.utf8_rtrim(texts, "@"))  # AIS pads names with @
-    texts = respell(texts, column.spelling)
+    texts = respell(texts, column.spelling).cast(pa.large_string())
     if coded:
-        unique = texts.dictionary_encode()
-        codes = unique.indices.take(indices).fill_null(-1).to_numpy()
-        return pd.Categorical.from_codes(codes, pd.Index(unique.dictionary, dtype=_TEXT))
-    return pd.array(texts.cast(pa.large_string()).take(indices), dtype=_TEXT)
+        return pd.arrays.ArrowExtensionArray(texts.dictionary_encode().take(indices))
+    return pd.array(texts.take(indices), dtype=_TEXT)
 
 
 def _holds_clock_times(texts: set[str]) -> bool:
@@ -123,7 +121,7 @@ class Parser:
         self.table, self.fields, self.options = table, wanted.fields, options
         self.found = wanted.require(table.name, table.header)
         self.chosen = set(wanted.columns)  # named by the user
-        self.coded: Sequence[str] = ()  # text columns to give as Categoricals
+        self.coded: Sequence[str] = ()  # text columns to give as Arrow dictionaries
         self.usual_day_first: bool | None = None  # of a known layout
         self._day_first: dict[str, bool] = {}
         self._date_positions: dict[str, int] = {}

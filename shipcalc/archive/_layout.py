@@ -50,13 +50,11 @@ def local_folder(name: str, folder: Folder) -> Path:
     return Path(folder).expanduser()
 
 
-def in_order(table: pa.Table, keys: np.ndarray) -> pa.Table:
-    """Sort a table whose text is held as codes, keeping ties in order, and spell the text out."""
+def stable_order(keys: np.ndarray) -> np.ndarray:
+    """The order that sorts a few distinct keys, and keeps ties as they were."""
     ranks, distinct = pd.factorize(keys, sort=True)
     # NumPy sorts small integers in linear time.
-    rows = ranks.astype(np.min_scalar_type(len(distinct))).argsort(kind="stable")
-    schema = pa.schema(map(SCHEMA.field, table.column_names), table.schema.metadata)
-    return table.unify_dictionaries().take(rows).cast(schema)
+    return ranks.astype(np.min_scalar_type(len(distinct))).argsort(kind="stable")
 
 
 def ships_of(table: pa.Table) -> pa.Table:

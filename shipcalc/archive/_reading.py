@@ -108,8 +108,9 @@ def row_groups(
 
 def _frame(pieces: list[pa.Table]) -> pd.DataFrame:
     """One table as `read_ais` gives it, but with each ship's rows together."""
-    table = pa.concat_tables(pieces)
-    table = _layout.in_order(table, table["mmsi"].to_numpy())
+    table = pa.concat_tables(pieces).unify_dictionaries()
+    table = table.take(_layout.stable_order(table["mmsi"].to_numpy()))
+    table = table.cast(pa.schema(map(_layout.SCHEMA.field, table.column_names)))
     whole = {pa.int64(): pd.Int64Dtype()}
     frame = table.to_pandas(use_threads=False, ignore_metadata=True, types_mapper=whole.get)
     return frame.astype({"mmsi": "int64"})

@@ -21,9 +21,9 @@ from shipcalc.archive._layout import (
     SHIPS,
     TEXT_COLUMNS,
     count_ships,
-    in_order,
     part_path,
     ships_of,
+    stable_order,
 )
 from shipcalc.readers.stream import no_fixes
 
@@ -59,6 +59,15 @@ def _pandas_metadata() -> dict[bytes, bytes]:
     return pa.Schema.from_pandas(no_fixes().kept, preserve_index=False).metadata
 
 
+def _as_stored(column: pa.ChunkedArray, kind: pa.DataType) -> pa.Array:
+    """Spell out coded text, and mark each NaN as null without copying the numbers."""
+    if kind != pa.float64():
+        return column.cast(kind)
+    numbers = column.to_numpy()
+    known = np.packbits(~np.isnan(numbers), bitorder="little")
+    return pa.Array.from_buffers(kind, len(numbers), [pa.py_buffer(known), pa.py_buffer(numbers)])
+
+
 class Stage:
     """A folder being filled. Each row group of each Parquet file is sorted by MMSI."""
 
@@ -75,8 +84,8 @@ class Stage:
     def add(self, fixes: pd.DataFrame, left_out: pd.DataFrame) -> None:
         for start in range(0, len(fixes), _BUFFER_ROWS):
             rows = fixes.iloc[start : start + _BUFFER_ROWS]
-            table = pa.Table.from_pandas(rows, _CODED, preserve_index=False, nthreads=1)
-            self._buffer.append(table.replace_schema_metadata(_pandas_metadata()))
+            columns = [pa.array(rows[key.name], key.type, from_pandas=False) for key in _CODED]
+            self._buffer.append(pa.table(columns, schema=_CODED))
             if sum(map(len, self._buffer)) >= _BUFFER_ROWS:
                 self._write_buffer()
         if len(left_out):
@@ -95,7 +104,9 @@ class Stage:
         table, self._buffer = pa.concat_tables(self._buffer), []
         mmsi = table["mmsi"].to_numpy()
         groups = mmsi % SHIP_GROUPS
-        table = in_order(table, groups << 50 | mmsi)
+        table = table.unify_dictionaries().take(stable_order(groups << 50 | mmsi))
+        columns = list(map(_as_stored, table.columns, SCHEMA.types))
+        table = pa.table(columns, schema=SCHEMA.with_metadata(_pandas_metadata()))
         self._ships = [count_ships([*self._ships, ships_of(table)])]
         start = 0
         for group, rows in enumerate(np.bincount(groups).tolist()):
@@ -111,6 +122,7 @@ class Stage:
                     use_dictionary=TEXT_COLUMNS,
                     write_statistics=["mmsi", "time", "lat", "lon"],
                     write_page_checksum=True,
+                    write_batch_size=_ROW_GROUP_ROWS,
                 )
             self._writers[group].write_table(table.slice(start, rows), _ROW_GROUP_ROWS)
             self.rows_by_group[group] += rows

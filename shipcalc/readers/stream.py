@@ -40,7 +40,7 @@ class Fixes(NamedTuple):
 class FixStream:
     """The fixes of some files. Threads may each read one of them.
 
-    With `coded`, the text of the fixes kept may be Categorical, which is less work to store.
+    With `coded`, the text of the fixes kept may be dictionary-coded, which is less work to store.
     """
 
     def __init__(
