@@ -1,13 +1,23 @@
 """Positions as vectors on the unit sphere, and names for the kinds of array."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc._checks import as_array
+from shipcalc._constants import EARTH_RADIUS_NM
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Rows = NDArray[np.int64]
+
+BLOCK_ROWS = 30_000  # Arrays of this length stay in the processor's cache.
+
+
+def blocks(count: int) -> Iterator[slice]:
+    """Cut `count` rows into slices, for arithmetic with many intermediate arrays."""
+    return (slice(start, start + BLOCK_ROWS) for start in range(0, count, BLOCK_ROWS))
 
 
 def as_position(lat: ArrayLike, lon: ArrayLike, suffix: str = "") -> tuple[Floats, Floats]:
@@ -27,8 +37,26 @@ def _cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
 
 def unit_vectors(lat: Floats, lon: Floats) -> Floats:
     """Return x, y and z on the unit sphere, a row each. They have no date line and no poles."""
-    (cos_lat, sin_lat), (cos_lon, sin_lon) = _cos_sin(lat), _cos_sin(lon)
-    return np.stack([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat])
+    vectors = np.empty((3, len(lat)))
+    for part in blocks(len(lat)):
+        (cos_lat, sin_lat), (cos_lon, sin_lon) = _cos_sin(lat[part]), _cos_sin(lon[part])
+        vectors[:, part] = cos_lat * cos_lon, cos_lat * sin_lon, sin_lat
+    return vectors
+
+
+def apart_nm(vectors: Floats, one: Rows | slice, other: Rows | slice) -> Floats:
+    """Return the great-circle distance between pairs of unit vectors."""
+    x, y, z = (axis[one] - axis[other] for axis in vectors)
+    half_chord = np.minimum(np.sqrt(x * x + y * y + z * z) / 2, 1)
+    return 2 * EARTH_RADIUS_NM * np.arcsin(half_chord)
+
+
+def steps_nm(vectors: Floats) -> Floats:
+    """Return each unit vector's distance from the one before; missing for the first."""
+    steps = np.full(vectors.shape[1], np.nan)
+    for part in blocks(len(steps) - 1):
+        steps[1:][part] = apart_nm(vectors[:, part.start : part.stop + 1], np.s_[:-1], np.s_[1:])
+    return steps
 
 
 def position(vectors: Floats) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """A table of fixes as plain arrays, sorted by ship and time, for the other steps to work on."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shipcalc import _vectors
 from shipcalc._accepting import as_fixes, as_identifier, as_utc
 from shipcalc._checks import require_columns
-from shipcalc._constants import EARTH_RADIUS_NM, HOUR_US
-from shipcalc._vectors import Flags, Floats, Rows, as_position, unit_vectors
+from shipcalc._constants import HOUR_US
+from shipcalc._vectors import BLOCK_ROWS, Flags, Floats, Rows
 
 REQUIRED = ("mmsi", "time", "lat", "lon")
-BATCH_ROWS = 30_000  # Arrays of this length stay in the processor's cache.
 
 
 def accept(ais: pd.DataFrame, only: list[str] | None = None) -> pd.DataFrame:
@@ -76,10 +76,6 @@ def _order(ship: Rows, time_us: Rows) -> Rows | None:
     return codes.argsort(kind="stable") if later.all() else np.lexsort((time_us, codes))
 
 
-def _slices(count: int) -> Iterator[slice]:
-    return (slice(start, min(start + BATCH_ROWS, count)) for start in range(0, count, BATCH_ROWS))
-
-
 def _sorted(ais: pd.DataFrame) -> tuple[Rows, Rows, Rows, Floats, Floats]:
     """Check a table, and return its rows, ships, times and positions by ship and time."""
     for name in REQUIRED:
@@ -90,7 +86,7 @@ def _sorted(ais: pd.DataFrame) -> tuple[Rows, Rows, Rows, Floats, Floats]:
             )
     mmsi, time_us = ais["mmsi"], microseconds(ais["time"])
     ship = mmsi.to_numpy(np.int64) if mmsi.dtype.kind in "iu" else mmsi.factorize(sort=True)[0]
-    lat, lon = as_position(ais["lat"], ais["lon"])
+    lat, lon = _vectors.as_position(ais["lat"], ais["lon"])
     row = _order(ship, time_us)
     if row is None:
         return np.arange(len(ship)), ship, time_us, lat, lon
@@ -110,18 +106,16 @@ class Fixes:
     def of(cls, ais: pd.DataFrame) -> Self:
         """Check and sort an accepted table."""
         row, ship, time_us, lat, lon = _sorted(ais)
-        xyz = np.empty((3, len(row)))
-        for part in _slices(len(row)):
-            xyz[:, part] = unit_vectors(lat[part], lon[part])
-        return cls(row, ship, time_us, xyz)
+        return cls(row, ship, time_us, _vectors.unit_vectors(lat, lon))
 
     @classmethod
     def in_batches(cls, ais: pd.DataFrame) -> Iterator[Self]:
         """Check and sort an accepted table, and yield it a few whole ships at a time."""
         row, ship, time_us, lat, lon = _sorted(ais)
-        for start, end in pairwise([*np.unique(ship.searchsorted(ship[::BATCH_ROWS])), len(row)]):
+        for start, end in pairwise([*np.unique(ship.searchsorted(ship[::BLOCK_ROWS])), len(row)]):
             part = slice(start, end)
-            yield cls(row[part], ship[part], time_us[part], unit_vectors(lat[part], lon[part]))
+            xyz = _vectors.unit_vectors(lat[part], lon[part])
+            yield cls(row[part], ship[part], time_us[part], xyz)
 
     def __len__(self) -> int:
         return len(self.row)
@@ -132,9 +126,7 @@ class Fixes:
 
     def apart_nm(self, one: Rows | slice, other: Rows | slice) -> Floats:
         """Return the great-circle distance between pairs of fixes."""
-        x, y, z = (axis[one] - axis[other] for axis in self.xyz)
-        half_chord = np.minimum(np.sqrt(x * x + y * y + z * z) / 2, 1)
-        return 2 * EARTH_RADIUS_NM * np.arcsin(half_chord)
+        return _vectors.apart_nm(self.xyz, one, other)
 
     def apart_h(self, one: Rows | slice, other: Rows | slice) -> Floats:
         """Return the time between pairs of fixes."""
@@ -148,12 +140,12 @@ class Fixes:
     @cached_property
     def step_nm(self) -> Floats:
         """Distance from the ship's previous fix."""
-        return self._steps(self.apart_nm)
+        return np.where(self.is_first, np.nan, _vectors.steps_nm(self.xyz))
 
     @cached_property
     def step_h(self) -> Floats:
         """Time since the ship's previous fix."""
-        return self._steps(self.apart_h)
+        return np.where(self.is_first, np.nan, np.diff(self.time_us, prepend=0) / HOUR_US)
 
     @cached_property
     def step_kn(self) -> Floats:
@@ -172,17 +164,10 @@ class Fixes:
         # A clock that never goes back, not even from one ship to the next.
         span_us = int(hours * HOUR_US)
         clock = np.diff(self.time_us, prepend=0).clip(0, span_us).cumsum()
-        first, last = (ends[self.ship_number[at]] for ends in runs(self.is_first))
         earlier = clock.searchsorted(clock[at] - span_us, side="right") - 1
-        return np.clip([earlier, clock.searchsorted(clock[at] + span_us)], first, last)
-
-    def _steps(self, apart: Callable[[slice, slice], Floats]) -> Floats:
-        values = np.empty(len(self))
-        for part in _slices(len(self) - 1):
-            later = slice(part.start + 1, part.stop + 1)
-            values[later] = apart(part, later)
-        values[self.is_first] = np.nan
-        return values
+        first, last = runs(self.is_first)
+        ship = last.searchsorted(at)
+        return np.clip([earlier, clock.searchsorted(clock[at] + span_us)], first[ship], last[ship])
 
 
 def pick(table: pd.DataFrame, name: str, rows: Rows) -> pd.api.extensions.ExtensionArray:

@@ -14,6 +14,7 @@ from shipcalc._left_out import left_out, with_left_out
 from shipcalc._matching import NOT_LISTED, match_ships, under_first_mmsi
 from shipcalc.ais import clean, fill_hourly, port_calls
 from shipcalc.emissions.trips import eu_trips
+from shipcalc.fuel.formulas import raised
 from shipcalc.fuel.particulars import PARTICULARS, all_flags, credible_draught, ship_constants
 
 #: Each feature's column and its name in Table 2, in that table's order.
@@ -212,21 +213,21 @@ def _hourly_terms(
     speed_kn = np.where(rates["load"].isna(), np.nan, speed_kn)  # a code for "not available"
     m, n = parameters.draught_exponent, parameters.speed_exponent
     at_sea = (rates["phase"] == "at sea").to_numpy()
+    in_port = (rates["phase"] == "anchored") | (rates["phase"] == "at berth")
+    speed_power = raised(speed_kn, n)
     fuel_kg = rates["main_kg_per_h"] + rates["aux_kg_per_h"] + rates["boiler_kg_per_h"]
-    filled = rates["filled"].to_numpy(bool)
-    silence = np.cumsum(
-        ~filled | (rates["mmsi"] != rates["mmsi"].shift()).to_numpy(bool, na_value=True)
-    )
+    filled, mmsi = rates["filled"].to_numpy(bool), rates["mmsi"].to_numpy()
+    silence = np.cumsum(~filled | (mmsi != np.roll(mmsi, 1)))
     terms = {
         "unheard_h": np.bincount(silence)[silence] > _LONG_SILENCE_H,
         "draught_term": (draught_m / design_m) ** m,
-        "instantaneous_term": draught_m**m * speed_kn**n,
-        "speed_term": (speed_kn / design_kn) ** n,
+        "instantaneous_term": draught_m**m * speed_power,
+        "speed_term": speed_power / raised(design_kn, n),
         "relative_draught": draught_m / design_m,
         "relative_speed": speed_kn / design_kn,
         "calculated_fuel_t": fuel_kg.to_numpy() / 1000,
         "distance_nm": rates["step_nm"].to_numpy(),
-        "port_h": rates["phase"].isin(["anchored", "at berth"]).to_numpy(),
+        "port_h": in_port.to_numpy(),
         "sea_h": at_sea,
         "filled_sea_h": at_sea & filled,
         "trip": rates["trip"].to_numpy(),

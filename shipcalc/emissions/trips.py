@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shipcalc import ais, geography
+from shipcalc import ais
 from shipcalc._accepting import as_utc
 from shipcalc._checks import require_columns
 from shipcalc._constants import HOUR_US
 from shipcalc._left_out import with_left_out
+from shipcalc._vectors import apart_nm, as_position, steps_nm, unit_vectors
 
 _MEMBER_STATES = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
 # The French outermost regions and Åland have codes of their own, but are part of the EU.
@@ -61,11 +62,11 @@ def eu_trips(hourly: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.Data
     before_2021 = (as_utc(hourly["time"]) < _UK_LEFT).to_numpy()
     counted = ends["eea"].to_numpy()[trip] | (ends["uk"].to_numpy()[trip] & before_2021)
 
-    step_nm, received_step_nm = _steps_nm(hourly, counted)
+    step_nm, received_step_nm = _steps_nm(hourly)
     kept = hourly[counted].assign(
         trip=ends["trip"].to_numpy()[trip[counted]],
-        step_nm=step_nm,
-        received_step_nm=received_step_nm,
+        step_nm=step_nm[counted],
+        received_step_nm=received_step_nm[counted],
     )
     codes = np.zeros((~counted).sum(), np.int8)
     reason = pd.Categorical.from_codes(codes, pd.Index(["not on an EU trip"]))
@@ -84,26 +85,22 @@ def _trip_of_each(hourly: pd.DataFrame, ends: pd.DataFrame) -> NDArray[np.intp]:
     return np.arange(len(ends)).repeat(np.diff(first, append=len(hourly)))
 
 
-def _steps_nm(hourly: pd.DataFrame, wanted: NDArray[np.bool_]) -> tuple[NDArray, NDArray]:
-    """For the wanted hours, the distance from the hour before and from the last fix received."""
-    mmsi, lat, lon = (hourly[name].to_numpy() for name in ["mmsi", "lat", "lon"])
+def _steps_nm(hourly: pd.DataFrame) -> tuple[NDArray, NDArray]:
+    """Each hour's distance from the hour before, and from the last fix received."""
+    mmsi, xyz = hourly["mmsi"].to_numpy(), unit_vectors(*as_position(hourly["lat"], hourly["lon"]))
     hour = hourly["time"].to_numpy("datetime64[us]").view(np.int64) // HOUR_US
+    received = ~hourly["filled"].to_numpy(bool)
 
-    def from_earlier(rows: NDArray, earlier: NDArray) -> NDArray:
-        step_nm = geography.distance_nm(lat[earlier], lon[earlier], lat[rows], lon[rows])
-        return np.where((earlier >= 0) & (mmsi[earlier] == mmsi[rows]), step_nm, 0)
-
-    rows, received = np.flatnonzero(wanted), ~hourly["filled"].to_numpy(bool)
-    step_nm = from_earlier(rows, rows - 1)
-    received_step_nm = step_nm * received[rows]
-    ends_gap = received[rows] & ~received[rows - 1]
-    earlier = np.append(-1, np.flatnonzero(received))
-    after_gap = rows[ends_gap]
-    received_step_nm[ends_gap] = from_earlier(
-        after_gap, earlier[earlier.searchsorted(after_gap) - 1]
-    )
+    step_nm = steps_nm(xyz)
+    step_nm[:1] = step_nm[1:][mmsi[1:] != mmsi[:-1]] = 0
+    received_step_nm = step_nm * received
+    before_gap = np.append(-1, np.flatnonzero(received[:-1] & ~received[1:]))
+    after_gap = np.flatnonzero(~received[:-1] & received[1:]) + 1
+    earlier = before_gap[before_gap.searchsorted(after_gap) - 1]
+    same_ship = (earlier >= 0) & (mmsi[earlier] == mmsi[after_gap])
+    received_step_nm[after_gap] = np.where(same_ship, apart_nm(xyz, earlier, after_gap), 0)
     # Nothing is counted for a gap that was left unfilled.
-    return step_nm * (hour[rows] - hour[rows - 1] == 1), received_step_nm
+    return step_nm * (np.diff(hour, prepend=0) == 1), received_step_nm
 
 
 def _trip_ends(hourly: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:

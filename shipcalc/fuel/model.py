@@ -12,8 +12,9 @@ from shipcalc._checks import RangeWarning, numbers, require_columns
 from shipcalc._constants import HOUR_US, NO_SPEED_KN
 from shipcalc._left_out import with_left_out
 from shipcalc._matching import hull_mmsi, match_ships, unmatched
+from shipcalc._vectors import blocks
 from shipcalc.fuel import _tables
-from shipcalc.fuel.formulas import load_curve, small_engine_auxiliary, small_engine_boiler
+from shipcalc.fuel.formulas import load_curve, raised, small_engine_auxiliary, small_engine_boiler
 from shipcalc.fuel.parameters import IMO4, Parameters
 from shipcalc.fuel.particulars import (
     PARTICULARS,
@@ -25,7 +26,6 @@ from shipcalc.fuel.particulars import (
 from shipcalc.fuel.phases import phase_codes
 
 _RATES = ("main_kg_per_h", "aux_kg_per_h", "boiler_kg_per_h", "co2_kg_per_h")
-_BLOCK = 32_768  # rows at a time, so that the intermediate arrays stay in the processor's cache
 _READ = ["mmsi", "imo", "time", "lat", "lon", "sog_kn", "draught_m"]
 _POSSIBLE_SPEED = 2  # times the design speed
 
@@ -267,40 +267,25 @@ def _rates(
     pilot_co2 = _tables.co2_t_per_t("MDO")
 
     rates = np.empty((5, len(ship)))
-    for start in range(0, len(ship), _BLOCK):
-        block = slice(start, start + _BLOCK)
+    for block in blocks(len(ship)):
         own = ship[block]
-        load, main, aux, boiler, co2 = rates[:, block]
         draught_ratio = draught_m[block] / of_ship["design_draught_m"][own]
         draught_ratio[~(draught_ratio > 0)] = 1
-        np.multiply(static[own], draught_ratio**parameters.draught_exponent, out=load)
-        load *= _power(speed_kn[block], parameters.speed_exponent)
-        np.minimum(load, parameters.max_load, out=load)
+        load = static[own] * draught_ratio**parameters.draught_exponent
+        load *= raised(speed_kn[block], parameters.speed_exponent)
+        load = np.minimum(load, parameters.max_load)
         load *= load >= parameters.min_load
-        relative_sfc = load_curve(load)
-        relative_sfc[of_ship["turbine"][own]] = 1
-        np.multiply(load * relative_sfc, main_kg[own], out=main)
+        main = load * np.where(of_ship["turbine"][own], 1, load_curve(load)) * main_kg[own]
 
-        cell = own * aux_kw.shape[1] + phase[block] + 1
-        aux[:], boiler[:] = aux_kw.ravel()[cell], boiler_kw.ravel()[cell]
+        aux, boiler = aux_kw[own, phase[block] + 1], boiler_kw[own, phase[block] + 1]
         if instantaneous:
             main_kw = load * of_ship["power_kw"][own]
-            aux[:] = small_engine_auxiliary(aux, main_kw)
-            boiler[:] = small_engine_boiler(boiler, main_kw)
-        aux *= aux_kg[own]
-        boiler *= boiler_kg[own]
+            aux, boiler = small_engine_auxiliary(aux, main_kw), small_engine_boiler(boiler, main_kw)
+        aux, boiler, pilot = aux * aux_kg[own], boiler * boiler_kg[own], load * pilot_kg[own]
 
-        np.multiply(main, of_ship["main_co2"][own], out=co2)
-        co2 += (aux + boiler) * of_ship["other_co2"][own]
-        if pilot_kg.any():
-            main += load * pilot_kg[own]
-            co2 += load * pilot_kg[own] * pilot_co2
+        co2 = main * of_ship["main_co2"][own] + (aux + boiler) * of_ship["other_co2"][own]
+        rates[:, block] = load, main + pilot, aux, boiler, co2 + pilot * pilot_co2
     return rates
-
-
-def _power(base: NDArray, exponent: float) -> NDArray:
-    # A general power is slow, above all of the zeros that ships at rest report.
-    return base * base * base if exponent == 3 else base**exponent
 
 
 def _flags(flags: NDArray, ship: NDArray, of_fixes: dict[str, NDArray]) -> pd.Categorical:
