@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shipcalc._left_out import left_out, with_left_out
+from shipcalc._left_out import leave_out, left_out, with_left_out
 from shipcalc.datasets import outside
 from shipcalc.readers import read_ais, read_ships
 
@@ -82,10 +82,8 @@ def fleet() -> pd.DataFrame:
         raw[column] = raw[column].where(raw[column].between(1, most))
     # Some deadweights have lost their thousands.
     raw["DWT"] = raw["DWT"].mask(raw["DWT"] < np.fmax(raw["GT"] / 50, raw["length"]))
-    raw = raw.rename(columns={"ship_draught": "design_draught_m"}).drop(
-        columns=["callsign", "name"]
-    )
-    ships = read_ships(raw)
+    raw = raw.drop(columns=["callsign", "name"])
+    ships = read_ships(raw.rename(columns={"ship_draught": "design_draught_m"}))
     types = raw["type"].set_axis(raw["IMO"].astype(int))
     return ships.assign(listed_type=ships["imo"].map(types).astype("str"))
 
@@ -103,10 +101,9 @@ def scrapped() -> pd.DataFrame:
     file = outside("scrapped") / "2012_2024_dismantled_ships.csv"
     ships = pd.read_csv(file, usecols=list(names))[list(names)].rename(columns=names)
     ships["year_scrapped"] = pd.to_numeric(ships["year_scrapped"].str[:4], errors="coerce")
-    ships = ships.iloc[np.argsort(ships["lightship_t"].notna().to_numpy(), kind="stable")]
-    again = ships.duplicated("imo", keep="last")
-    kept = ships[~again].sort_index().reset_index(drop=True)
-    return with_left_out(kept, ships[again].assign(reason="listed again"))
+    weighed_last = ships.sort_values("lightship_t", key=pd.Series.notna, kind="stable")
+    again = weighed_last.duplicated("imo", keep="last").sort_index()
+    return leave_out(ships, {"listed again": again}).reset_index(drop=True)
 
 
 def weather_at_sea() -> pd.DataFrame:

@@ -91,32 +91,25 @@ def swedish_calls(
             ships[_PARTICULARS].assign(
                 category=category,
                 sfc_g_per_kwh=fuel.base_consumption(year_built=ships["year_built"]),
-                anchor_h=_waits(
-                    rng.standard_normal(n),
-                    printed["Mean wait (h)"],
-                    printed["Median wait (h)"],
-                ),
+                anchor_h=_waits(n, printed["Mean wait (h)"], printed["Median wait (h)"], rng),
                 speed_kn=_with_mean(speed, printed["Speed over 12 h (kn)"]),
                 speed_24h_kn=_with_mean(speed, printed["Speed over 24 h (kn)"]),
             )
         )
     calls = pd.concat(categories, ignore_index=True)
 
+    service_kn = datasets.printed("arrival", "Figure 3").to_dict()["Mean service speed (kn)"]
+    voyage_nm = datasets.printed("arrival", "Figure 2").to_dict()["Mean voyage distance (nm)"]
     deviation = _correlated(np.log(calls["dwt_t"].to_numpy()), distance_correlation, rng)
     distance = np.exp(distance_spread * deviation)
     unknown = datasets.printed("arrival", "Text")["Voyages without a distance (%)"] / 100
     distance[rng.permutation(len(calls))[: round(unknown * len(calls))]] = np.nan
     return calls.assign(
         power_kw=calls["power_kw"] * power_factor,
-        design_speed_kn=_with_mean(
-            calls["design_speed_kn"].to_numpy(),
-            datasets.printed("arrival", "Figure 3").to_dict()["Mean service speed (kn)"],
-        ),
+        design_speed_kn=_with_mean(calls["design_speed_kn"].to_numpy(), service_kn),
         draught_m=calls["design_draught_m"] * draught_ratio,
         co2_t_per_t=fuel.co2_factor("HFO"),
-        distance_nm=_with_mean(
-            distance, datasets.printed("arrival", "Figure 2").to_dict()["Mean voyage distance (nm)"]
-        ),
+        distance_nm=_with_mean(distance, voyage_nm),
     )
 
 
@@ -130,8 +123,9 @@ def _correlated(values: NDArray, correlation: float, rng: np.random.Generator) -
     return correlation * standard + np.sqrt(1 - correlation**2) * rng.standard_normal(len(values))
 
 
-def _waits(normal: NDArray, mean_h: float, median_h: float) -> NDArray[np.float64]:
+def _waits(n: int, mean_h: float, median_h: float, rng: np.random.Generator) -> NDArray[np.float64]:
     """A log-normal sample with exactly this mean and, for an odd count, this median."""
+    normal = rng.standard_normal(n)
     centred = normal - np.median(normal)
     spread = brentq(lambda sd: median_h * np.exp(sd * centred).mean() - mean_h, 0, 5)
     return median_h * np.exp(spread * centred)

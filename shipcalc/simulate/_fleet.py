@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from shipcalc import fuel
 from shipcalc._checks import as_array
 from shipcalc._constants import SEAWATER_T_M3
+from shipcalc._matching import is_imo_number
 from shipcalc._vocabulary import register_ship_type
 
 # Block over waterplane coefficient: draught grows as displacement to this power.
@@ -80,9 +81,10 @@ def fleet(
     power, speed = _class_averages(types, dwt)
     faster = scatter(0.025)
     number = np.arange(1, n + 1)
+    imo = 3_000_010 + np.arange(10 * n)  # one in each ten has the right check digit
     return pd.DataFrame(
         {
-            "imo": pd.array(_with_check_digit(300_000 + number), dtype="Int64"),
+            "imo": pd.array(imo[is_imo_number(imo)], dtype="Int64"),
             "mmsi": 299_000_000 + number,
             "name": [f"SIMULATED {i}" for i in number],
             "ship_type": types,
@@ -130,8 +132,3 @@ def _class_averages(types: pd.Series, dwt: NDArray[np.float64]) -> NDArray[np.fl
                 np.interp(np.log(dwt[rows]), np.log(classes.dwt_t), np.log(classes[column]))
             )
     return result
-
-
-def _with_check_digit(stem: NDArray[np.int64]) -> NDArray[np.int64]:
-    weighted = sum(stem // 10**place % 10 * (place + 2) for place in range(6))
-    return 10 * stem + weighted % 10

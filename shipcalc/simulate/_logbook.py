@@ -38,17 +38,12 @@ class Logbook:
         away = pieces[pieces.phase != BERTH]
         end_h = away.start_h + away.duration_h
         inside_h = end_h.clip(0, self.hours) - away.start_h.clip(0, self.hours)
-        sums = (
-            pd.DataFrame(
-                {
-                    "distance_nm": inside_h * away.speed_kn,
-                    "sailing_h": inside_h * (away.phase != ANCHOR),
-                    "anchor_h": inside_h * (away.phase == ANCHOR),
-                }
-            )
-            .groupby(away.leg)
-            .sum()
-        )
+        by_piece = {
+            "distance_nm": inside_h * away.speed_kn,
+            "sailing_h": inside_h * (away.phase != ANCHOR),
+            "anchor_h": inside_h * (away.phase == ANCHOR),
+        }
+        sums = pd.DataFrame(by_piece).groupby(away.leg).sum()
         table = self._spans(
             legs.ship, away.start_h.groupby(away.leg).min(), end_h.groupby(away.leg).max()
         )

@@ -134,10 +134,7 @@ def _by_year(spells: pd.DataFrame) -> pd.DataFrame:
     parts = []
     for year in range(spells.start.min().year, spells.end.max().year + 1):
         first, last = (pd.Timestamp(year + after, 1, 1, tz="UTC") for after in (0, 1))
-        start, end = (
-            t.mask(t < first, first).mask(t > last, last) for t in (spells.start, spells.end)
-        )
-        parts.append(
-            spells.assign(year=year, start=start, hours=(end - start).dt.total_seconds() / 3600)
-        )
+        start, end = spells.start.clip(first, last), spells.end.clip(first, last)  # type: ignore[call-overload]
+        hours = (end - start).dt.total_seconds() / 3600
+        parts.append(spells.assign(year=year, start=start, hours=hours))
     return pd.concat(parts).query("hours > 0").reset_index(drop=True)

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc import geography
+from shipcalc._checks import numbers
 from shipcalc.simulate._fleet import DRAUGHT_EXPONENT, typical_lightship_t
 from shipcalc.simulate._routes import ANCHOR, BERTH, network
 
@@ -82,7 +83,7 @@ def _draw(weights: NDArray, rng: np.random.Generator) -> NDArray[np.intp]:
 
 def _draught_m(ships: pd.DataFrame, ship: NDArray, aboard_t: NDArray) -> NDArray[np.float64]:
     dwt = ships.dwt_t.to_numpy(float)
-    known = ships.reindex(columns=["lightship_t"]).lightship_t.to_numpy(float, na_value=np.nan)
+    known = numbers(ships, "lightship_t")
     lightship = np.where(known > 0, known, typical_lightship_t(dwt))[ship]
     immersed = (lightship + aboard_t) / (lightship + dwt[ship])
     return ships.design_draught_m.to_numpy(float)[ship] * immersed**DRAUGHT_EXPONENT

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shipcalc import datasets
+from shipcalc._constants import DEEPEST_DRAUGHT_M
 from shipcalc.payload.regressions import COUNTRIES
 from shipcalc.simulate._faults import Faults
 from shipcalc.simulate._fleet import fleet
@@ -161,7 +162,7 @@ def _as_received(ais: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     entry = ((ais["draught_m"].diff() != 0) | (ais["mmsi"].diff() != 0)).cumsum().to_numpy() - 1
     slips = rng.choice([-3, -2, -1, 1, 2, 3], entry[-1] + 1)
     slips *= rng.random(len(slips)) < _MISTYPED
-    draught = (ais["draught_m"] + slips[entry]).round(1).clip(upper=25.5)  # the most AIS can send
+    draught = (ais["draught_m"] + slips[entry]).round(1).clip(upper=DEEPEST_DRAUGHT_M)
     off_china = ais["lat"].between(20, 42) & ais["lon"].between(108, 128)
     lost = off_china & (rng.random(len(ais)) < _LOST_OFF_CHINA)
     ais = ais.assign(draught_m=draught.mask(rng.random(len(ais)) < _WITHOUT_DRAUGHT))
