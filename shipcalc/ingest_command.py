@@ -45,14 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--column", action="append", type=_pair, metavar="NAME=HEADER", help="such as time=When")
     add("--unit", action="append", type=_unit, metavar="NAME=UNIT", help="such as draught_m=ft")
     order = group.add_mutually_exclusive_group().add_argument
-    order("--day-first", action="store_const", const=True, help="01/02/2023 is 1 February")
-    order(
-        "--month-first",
-        action="store_const",
-        const=False,
-        dest="day_first",
-        help="01/02/2023 is 2 January",
-    )
+    order("--day-first", action="store_true", help="01/02/2023 is 1 February")
+    order("--month-first", action="store_false", dest="day_first", help="01/02/2023 is 2 January")
+    parser.set_defaults(day_first=None)
     add("--time-zone", metavar="ZONE", help="of times without an offset (default: UTC)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", help="such as cp1251")
