@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,7 @@ from shipcalc import datasets
 from shipcalc._checks import RangeWarning, as_array
 from shipcalc._vocabulary import ais_ship_type, register_ship_type, ship_family, spell_each, squash
 from shipcalc.lightship._inputs import broadcast, dimensions, nearest_group, shared_index
-from shipcalc.lightship._model import Model, fit
-from shipcalc.lightship._paper import GROUPS, tankers
+from shipcalc.lightship._paper import GROUPS, tanker_model
 
 # Few of the scrapped tankers are older than this and none is newer, so the trend stops here.
 _YEARS = (1980, 2005)
@@ -105,9 +103,7 @@ def estimate(
         warnings.warn(f"{message} for {count}", RangeWarning, stacklevel=2)
     loa = np.where(refused, np.nan, loa)
     crude = np.select([kind == "crude", kind == "other"], [1, 0], np.nan)
-    result = _tanker_model().estimate(
-        loa, beam, group, level=level, scrap_usd_per_t=scrap_usd_per_t
-    )
+    result = tanker_model().estimate(loa, beam, group, level=level, scrap_usd_per_t=scrap_usd_per_t)
     # The misses follow a Laplace distribution: a share exp(-k) of them exceed k times the mean.
     margin = (1 - level) ** -_mean_miss(loa * beam, year, crude)
     result["low_t"] = result["lightship_t"] / margin
@@ -131,6 +127,11 @@ def size_group(loa_m: ArrayLike, beam_m: ArrayLike) -> Any:
     str, array or Series
         One of `GROUPS`; missing where a dimension is.
 
+    References
+    ----------
+    Frančić, V., Hasanspahić, N., Mandušić, M. and Strabić, M. (2023). Journal of Marine Science
+    and Engineering 11, 961, Table A1, for the groups. The nearest-ship rule is ours.
+
     Examples
     --------
     >>> size_group(183, 32)
@@ -138,13 +139,8 @@ def size_group(loa_m: ArrayLike, beam_m: ArrayLike) -> Any:
     """
     index = shared_index(loa_m=loa_m, beam_m=beam_m)
     loa, beam = dimensions(loa_m, beam_m)
-    names = np.array([*GROUPS, None])[nearest_group(_tanker_model()._sample, loa * beam)]
+    names = np.array([*GROUPS, None])[nearest_group(tanker_model()._sample, loa * beam)]
     return names if index is None else pd.Series(names, index=index, dtype="str", name="group")
-
-
-@cache
-def _tanker_model() -> Model:
-    return fit(tankers())
 
 
 def _kind(ship_type: str) -> str:
@@ -152,11 +148,8 @@ def _kind(ship_type: str) -> str:
     if ship_type[:1].isdigit():
         ship_type = ais_ship_type(ship_type) or "unknown"
     word = squash(ship_type)
-    if (
-        register_ship_type(ship_type)
-        and ship_family(ship_type) != "tanker"
-        and "bunker" not in word
-    ):
+    is_tanker = ship_family(ship_type) == "tanker" or "bunker" in word
+    if register_ship_type(ship_type) and not is_tanker:
         return "no tanker"
     if "crude" in word and "shuttle" not in word:
         return "unknown" if "product" in word else "crude"
@@ -167,12 +160,9 @@ def _mean_miss(area_m2: np.ndarray, year: np.ndarray, crude: np.ndarray) -> np.n
     """Return the mean absolute error in log weight, by the fit that uses all that is known."""
     # The rows are in this order: size alone, with year, with type, with both.
     fits = datasets.table("lightship/misses.csv")[["constant", "size", "decades", "crude"]]
-    constant, per_size, per_decade, if_crude = fits.to_numpy().T[
-        :, np.isfinite(year) + 2 * np.isfinite(crude)
-    ]
-    decades = np.nan_to_num((np.clip(year, *_YEARS) - 2000) / 10)
+    row = np.isfinite(year) + 2 * np.isfinite(crude)
+    constant, per_size, per_decade, if_crude = fits.to_numpy().T[:, row]
+    decades, crude = np.nan_to_num((np.clip(year, *_YEARS) - 2000) / 10), np.nan_to_num(crude)
     # A ship larger than any in the sample is known no better than the largest.
-    size = np.log(np.minimum(area_m2, _tanker_model()._sample["area_m2"].max()) / 10_000)
-    return np.exp(
-        constant + per_size * size + per_decade * decades + if_crude * np.nan_to_num(crude)
-    )
+    size = np.log(np.minimum(area_m2, tanker_model()._sample["area_m2"].max()) / 10_000)
+    return np.exp(constant + per_size * size + per_decade * decades + if_crude * crude)

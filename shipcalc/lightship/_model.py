@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from shipcalc import datasets
 from shipcalc._accepting import as_ships
-from shipcalc._checks import as_array, require_columns, warn_outside
+from shipcalc._checks import as_array, warn_outside
 from shipcalc.lightship._inputs import (
     MISSING,
     broadcast,
@@ -125,6 +125,11 @@ def fit(ships: pd.DataFrame) -> Model:
     ValueError
         If a column or a value is missing or impossible, or the ships are too few or too alike.
 
+    References
+    ----------
+    The model is this package's own: ``ln(weight) = ln(factor) + a ln(loa_m) + b ln(beam_m)``,
+    with a factor for each group. For the paper's straight lines, see `francic`.
+
     Examples
     --------
     >>> from shipcalc.lightship import tankers
@@ -165,9 +170,7 @@ def _design(loa_m: np.ndarray, beam_m: np.ndarray, code: np.ndarray, groups: int
 
 def _sample(ships: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Check the ships to fit. Return them in order of size, and their groups' names likewise."""
-    needed = ["loa_m", "beam_m", "lightship_t"]
-    require_columns("ships", ships, needed)
-    ships = as_ships(ships.filter([*needed, "group"]))
+    ships = as_ships(ships, ["loa_m", "beam_m", "lightship_t"])
     loa, beam = dimensions(ships["loa_m"], ships["beam_m"])
     weight_t = as_array("lightship_t", ships["lightship_t"], above=0)
     labels = ships["group"] if "group" in ships else pd.Series("All", index=ships.index)

@@ -18,6 +18,7 @@ from shipcalc.lightship._inputs import (
     shared_index,
     warn_of_wrong_group,
 )
+from shipcalc.lightship._model import Model, fit
 
 #: The paper's tanker size groups, smallest first.
 GROUPS = ("Handy", "Panamax", "Aframax", "Suezmax", "VLCC")
@@ -89,26 +90,24 @@ def francic(loa_m: ArrayLike, beam_m: ArrayLike, group: ArrayLike) -> Any:
     shared_index(loa_m=loa_m, beam_m=beam_m, group=group)
     loa, beam = dimensions(loa_m, beam_m)
     loa, beam, code = broadcast(loa_m=loa, beam_m=beam, group=group_codes(group, GROUPS))
-    for limits in ranges(tankers(), loa, beam):
+    sample = tanker_model()._sample
+    for limits in ranges(sample, loa, beam):
         warn_outside(*limits)
-    warn_of_wrong_group(_by_size(), loa * beam, code)
-    equations = _equations()
-    weight_t = (
-        equations["Length (t/m)"].to_numpy()[code] * loa
-        + equations["Beam (t/m)"].to_numpy()[code] * beam
-        + equations["Constant (t)"].to_numpy()[code]
-    )
+    warn_of_wrong_group(sample, loa * beam, code)
+    per_length, per_beam, constant = _equations()[:, code]
+    weight_t = per_length * loa + per_beam * beam + constant
     return like(np.where(code == MISSING, np.nan, weight_t), loa_m, beam_m, group)
 
 
 @cache
-def _by_size() -> pd.DataFrame:
-    ships = tankers()
-    ships["area_m2"] = ships["loa_m"] * ships["beam_m"]
-    return ships.assign(code=group_codes(ships["group"], GROUPS)).sort_values("area_m2")
+def tanker_model() -> Model:
+    """The model in logarithms, fitted to Table A1."""
+    return fit(tankers())
 
 
 @cache
-def _equations() -> pd.DataFrame:
+def _equations() -> np.ndarray:
+    """The printed coefficients: a row for each term, and a column for each group."""
     printed = [datasets.printed("lightship", f"Equation {number}") for number in range(10, 15)]
-    return pd.concat(printed).loc[list(GROUPS)]
+    terms = ["Length (t/m)", "Beam (t/m)", "Constant (t)"]
+    return pd.concat(printed).loc[list(GROUPS), terms].to_numpy().T
