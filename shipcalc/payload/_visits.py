@@ -8,12 +8,11 @@ import pandas as pd
 
 from shipcalc import ais, geography
 from shipcalc._checks import numbers
-from shipcalc._constants import DEEPEST_DRAUGHT_M
+from shipcalc._constants import DEEPEST_DRAUGHT_M, STILL_KN
 from shipcalc._vectors import Floats
 from shipcalc.payload.hydrostatics import DEEPEST_OVER_DESIGN
 
 _PORT_NM = 30
-_STILL_KN = 1
 _SHORTEST_STAY_H = 6
 _LONGEST_UNHEARD_STAY_H = 7 * 24
 # A silence can hide a call elsewhere if it leaves a day to spare at an ordinary speed.
@@ -53,8 +52,8 @@ def find_calls(fixes: pd.DataFrame) -> pd.DataFrame:
     hers = mmsi.searchsorted(mmsi[last]), mmsi.searchsorted(mmsi[last], "right") - 1
     outer = np.array([(last - 1, last + 2), an_hour]).clip(*hers)
     closed_nm = _port_nm(lat[outer], lon[outer]) - end_nm
-    closing = (closed_nm > _STILL_KN * np.abs(hour[outer] - hour[ends])).any(axis=0)
-    in_port = (end_nm <= _PORT_NM) & (closing | (speed[ends] <= _STILL_KN))
+    closing = (closed_nm > STILL_KN * np.abs(hour[outer] - hour[ends])).any(axis=0)
+    in_port = (end_nm <= _PORT_NM) & (closing | (speed[ends] <= STILL_KN))
     apart_nm = geography.distance_nm(lat[last], lon[last], lat[last + 1], lon[last + 1])
     stayed = in_port.all(axis=0) & (apart_nm <= 2 * _PORT_NM)
 
@@ -107,7 +106,7 @@ def locate_calls(fixes: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:
         fix = edge.clip(0, len(fixes) - 1)
         near = geography.distance_nm(lat[fix], lon[fix], *place) <= _PORT_NM
         outermost = calls["mmsi"] != calls["mmsi"].shift(neighbour)
-        cut_short |= outermost.to_numpy() & near & (speed[fix] <= _STILL_KN)
+        cut_short |= outermost.to_numpy() & near & (speed[fix] <= STILL_KN)
     own = np.where(ends > begins, np.maximum(sailed - 1, begins), -1)
     slices = {"first": first, "arrived": arrived, "sailed": sailed, "stop": stop}
     return pd.DataFrame(slices | {"own": own, "cut_short": cut_short})
@@ -129,7 +128,7 @@ def read_draughts(
     draught may come from a transfer at sea, and does not count.
     """
     sent, hour = numbers(fixes, "draught_m"), _hours(fixes["time"])
-    still = numbers(fixes, "sog_kn") <= _STILL_KN
+    still = numbers(fixes, "sog_kn") <= STILL_KN
     still_h = np.cumsum(np.diff(hour, prepend=0) * still * np.append(False, still[:-1]))
     limits_m = np.outer(design_m, [_SHALLOWEST_OVER_DESIGN, DEEPEST_OVER_DESIGN])
     limits_m[np.isnan(design_m)] = 0, DEEPEST_DRAUGHT_M

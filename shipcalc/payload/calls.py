@@ -132,6 +132,11 @@ def cargo_per_call(
         - "deeper than her deadweight allows": the draught or the particulars are wrong.
         - "stay not heard": no fix lies within the call.
 
+    References
+    ----------
+    Jia, Prakash and Smith (2019), Int. J. Shipping and Transport Logistics 11(1), 25-40,
+    Equations 2 to 5, for the tonnes aboard. The rules for calls and ballast are ours.
+
     Examples
     --------
     >>> from shipcalc import simulate
@@ -148,8 +153,6 @@ def cargo_per_call(
         raise ValueError("stores_share and ballast_share must be fractions, the first the smaller")
     min_change_m = as_limit("min_change_m", min_change_m)
 
-    if "mmsi" in ships:  # Cleaning gives a reflagged hull her first MMSI; a list may have her last.
-        ships = ships.assign(mmsi=ships["mmsi"].replace(ais.attrs.get("changed_mmsi", {})))
     ais = ais.filter(["mmsi", "imo", "time", "lat", "lon", "sog_kn", "draught_m"])
     ais = ais.dropna(subset=["mmsi", "time"])
     listed = match_ships(ais, ships, [*_PARTICULARS, "ship_type"])

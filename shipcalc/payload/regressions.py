@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from shipcalc import datasets
-from shipcalc._checks import as_array, like, warn_outside
+from shipcalc._checks import as_array, like, require_columns, warn_outside
 from shipcalc.payload.hydrostatics import as_draught, variable_lightweight
 from shipcalc.payload.kristensen import as_deadweight, as_length
 
@@ -42,8 +42,7 @@ def _printed_coefficients(specification: int) -> pd.Series:
 
 def _term(name: str, calls: pd.DataFrame) -> ArrayLike:
     def column(label: str) -> pd.Series:
-        if label not in calls:
-            raise ValueError(f"the term {name!r} needs a column {label!r}")
+        require_columns("calls", calls, [label], f"the term {name!r} needs it")
         return calls[label]
 
     def dummy(label: str, names: Mapping[str, str]) -> pd.Series:
@@ -175,6 +174,11 @@ def half_split(calls: pd.DataFrame, *, seed: int = 0) -> tuple[pd.DataFrame, pd.
     -------
     fitting, testing : DataFrame
         Each in the order of `calls`.
+
+    References
+    ----------
+    Jia, Prakash and Smith (2019), Int. J. Shipping and Transport Logistics 11(1), 25-40,
+    section 4.3.
     """
     fitting = np.random.default_rng(seed).permutation(len(calls)) < len(calls) // 2
     return calls[fitting], calls[~fitting]

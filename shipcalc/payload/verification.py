@@ -1,6 +1,7 @@
 """Checking port agents' reports against AIS: section 3.2 of Jia et al. (2019)."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ _NO_AIS = "no AIS in the wide window"
 _DAY = np.timedelta64(1, "D")
 
 Track = dict[str, np.ndarray]
+Size = tuple[float, float]  # of a window, in days and degrees
 
 
 def _port_positions(reports: pd.DataFrame) -> pd.DataFrame:
@@ -61,6 +63,7 @@ def _operations(reports: pd.DataFrame) -> pd.Series:
 
 
 def _window(track: Track, report: Any, days: float, side_deg: float) -> Track:
+    """The part of a track within some days of a call, and in a square around its port."""
     margin = np.timedelta64(round(days * 86_400), "s")
     first = np.searchsorted(track["time"], report.eta.to_datetime64() - margin)
     last = np.searchsorted(track["time"], report.etd.to_datetime64() + margin, side="right")
@@ -70,15 +73,22 @@ def _window(track: Track, report: Any, days: float, side_deg: float) -> Track:
     return {name: values[first:last][inside] for name, values in track.items()}
 
 
-def _check(wide: Track, strict: Track, report: Any) -> dict[str, Any]:
+def _check(report: Any, track: Track, wide_size: Size, strict_size: Size) -> dict[str, Any]:
     """Apply the paper's rules to one report. Give what was found, or a reason."""
+    if pd.isna(report.eta) or pd.isna(report.etd):
+        return {"reason": _NO_DATES}
+    # An ETD with no time of day reads as midnight, which may be before that day's ETA.
+    if report.etd < report.eta.normalize():
+        return {"reason": _DATES_REVERSED}
+    if pd.isna(report.lat) or pd.isna(report.lon):
+        return {"reason": _NO_PORT}
+    wide = _window(track, report, *wide_size)
+    strict = _window(wide, report, *strict_size)
     if not len(wide["time"]):
         return {"reason": _NO_AIS}
     if not len(strict["time"]):
         return {"reason": "not seen near the port"}
-    distance = np.asarray(
-        geography.distance_nm(strict["lat"], strict["lon"], report.lat, report.lon)
-    )
+    distance = geography.distance_nm(strict["lat"], strict["lon"], report.lat, report.lon)
     closest = strict["time"][distance.argmin()]
     stated = wide["draught_m"] > 0
     draught, days = wide["draught_m"][stated], (wide["time"][stated] - closest) / _DAY
@@ -159,9 +169,8 @@ def verify_reports(
             raise ValueError(f"strict_{name} and wide_{name} must rise from 0 to at most 3,650")
     limits = pd.Series(dict(draught_days or {}), dtype=float)
     as_array("draught_days", limits, at_least=0)
-    days = _DRAUGHT_DAYS | dict(
-        zip(spelt(limits.index.to_series(), COUNTRIES), limits, strict=True)
-    )
+    countries = spelt(limits.index.to_series(), COUNTRIES)
+    days = _DRAUGHT_DAYS | dict(zip(countries, limits, strict=True))
 
     table = reports.reset_index(drop=True)
     table["country"] = spelt(table["country"], COUNTRIES)
@@ -177,28 +186,16 @@ def verify_reports(
     messages: Track = fixes | {"time": _naive_utc(ais["time"]).to_numpy()}
     rows_of = ais.groupby("mmsi").indices
 
-    asked["reason"] = np.select(
-        [
-            asked["eta"].isna() | asked["etd"].isna(),
-            # An ETD with no time of day reads as midnight, which may be before that day's ETA.
-            asked["etd"] < asked["eta"].dt.floor("D"),
-            asked["lat"].isna() | asked["lon"].isna(),
-        ],
-        [_NO_DATES, _DATES_REVERSED, _NO_PORT],
-        "",
-    )
-    findings: list[dict[str, Any]] = [{"reason": reason} for reason in asked["reason"]]
-    usable = asked[asked["reason"] == ""]
-    track_of: dict[tuple[int, ...], Track] = {}
-    for row, report in zip(usable.index, usable.itertuples(), strict=True):
-        if (vessel := vessels[row]) not in track_of:
-            rows = np.concatenate([np.empty(0, int), *(rows_of[mmsi] for mmsi in vessel)])
-            rows = rows[np.argsort(messages["time"][rows], kind="stable")]
-            track_of[vessel] = {name: values[rows] for name, values in messages.items()}
-        wide_window = _window(track_of[vessel], report, wide_days, wide_deg)
-        strict_window = _window(wide_window, report, strict_days, strict_deg)
-        findings[row] = _check(wide_window, strict_window, report)
+    @cache
+    def track_of(vessel: tuple[int, ...]) -> Track:
+        rows = np.concatenate([np.empty(0, int), *(rows_of[mmsi] for mmsi in vessel)])
+        rows = rows[np.argsort(messages["time"][rows], kind="stable")]
+        return {name: values[rows] for name, values in messages.items()}
 
+    findings = [
+        _check(report, track_of(vessel), (wide_days, wide_deg), (strict_days, strict_deg))
+        for report, vessel in zip(asked.itertuples(), vessels, strict=True)
+    ]
     found = pd.DataFrame(findings, columns=["draught_m", "closest_time", "closest_nm", "reason"])
     found = found.astype({"draught_m": float, "closest_nm": float, "reason": "str"})
     found["closest_time"] = pd.to_datetime(found["closest_time"], utc=True)
@@ -228,6 +225,11 @@ def verification_funnel(verified: pd.DataFrame) -> pd.DataFrame:
     DataFrame
         A column per country, ``Total`` and ``Loss rate (%)``. As in the paper, each loss rate
         and the share verifiable are relative to the stage before, not to all reports.
+
+    References
+    ----------
+    Jia, Prakash and Smith (2019), Int. J. Shipping and Transport Logistics 11(1), 25-40,
+    Table 2.
     """
     dropped = left_out(verified)
     unheard = dropped["reason"].isin([_NO_DATES, _DATES_REVERSED, _NO_PORT, _NO_AIS])

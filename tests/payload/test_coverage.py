@@ -111,6 +111,14 @@ def test_a_hull_that_changes_her_mmsi_in_port(listed_by):
     assert calls.attrs["left_out"] == {"track begins or ends in port": 2}
 
 
+def test_a_hull_listed_under_both_her_mmsis_takes_the_first_entry():
+    ais, ships = read("mmsi_change")
+    first = ships.drop(columns="imo").assign(mmsi=219000101)
+    later = first.assign(mmsi=538000101, dwt_t=first.dwt_t - 500)
+    calls = payload.cargo_per_call(tracks.clean(ais), pd.concat([later, first]))
+    assert calls.discharged_t.tolist() == pytest.approx([76_900], abs=100)
+
+
 def test_a_real_tanker_whose_berth_is_not_heard(outside):
     outside("santa_barbara")
     ais = tracks.clean(real.santa_barbara().query("mmsi == 538090175"))
