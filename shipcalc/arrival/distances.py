@@ -42,6 +42,11 @@ def sea_distance_nm(
     kiel_canal : bool or array_like
         Whether the ship may use the Kiel Canal, which takes draughts of up to 9.5 m.
 
+    References
+    ----------
+    The route is the ``searoute`` package's, and each of its legs is measured by
+    :func:`shipcalc.geography.distance_nm`.
+
     Examples
     --------
     From Rotterdam to Gothenburg:

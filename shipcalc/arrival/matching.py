@@ -7,19 +7,12 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import geography
-from shipcalc._accepting import as_ships, as_utc
+from shipcalc._accepting import as_identifier, as_ships
 from shipcalc._checks import as_limit
 from shipcalc._left_out import leave_out, left_out, with_left_out
 from shipcalc._matching import match_ships, under_first_mmsi, unmatched
 from shipcalc._vocabulary import register_ship_type, ship_family, spell_each, squash
-from shipcalc.arrival.anchoring import (
-    HOUR,
-    anchorages,
-    hours,
-    in_order,
-    rows_until,
-    silence_before_h,
-)
+from shipcalc.arrival.anchoring import anchorages, hours, in_order, rows_until, silence_before_h
 from shipcalc.arrival.distances import add_distances
 from shipcalc.arrival.port_log import SAME_PORT_NM, berth_stays, read_port_calls
 from shipcalc.arrival.slowing import MACHINERY, flag
@@ -32,7 +25,7 @@ _FROM_LOG = ["port", "country", "arrival", "from_port", "distance_nm"]
 # In a silence this long a ship may have made a call, and in the second a short voyage.
 _HIDES_CALL_H, _HIDES_VOYAGE_H = 12, 24
 # A log's time of arrival in port may lie this long before the ship is heard at anchor.
-_ARRIVAL_TO_ANCHOR = 12 * HOUR
+_ARRIVAL_TO_ANCHOR = np.timedelta64(12, "h")
 
 
 def waiting_calls(
@@ -118,7 +111,8 @@ def waiting_calls(
 
     lost_at_anchor = ~(waits["unheard_after_h"] <= within_h)
     silence_h = np.where(port_calls is None, _silence_in_port_h(waits, fixes, within_h), 0)
-    assumed = call.isna() & assume_call & (lost_at_anchor | (silence_h > _HIDES_CALL_H))
+    hides_call = silence_h > _HIDES_CALL_H
+    assumed = call.isna() & assume_call & (lost_at_anchor | hides_call)
     no_call = call.isna() & ~assumed
     leading = first == waits.index
     counted = call.where(leading & ~shifted & ~in_port)
@@ -129,9 +123,7 @@ def waiting_calls(
         "no imo to match with the port log": no_imo,
         "shift inside the port": shifted,
         "still at anchor when last heard": no_call & lost_at_anchor,
-        "out of range before any call": no_call
-        & (silence_h > _HIDES_CALL_H)
-        & (silence_h < np.inf),
+        "out of range before any call": no_call & hides_call & (silence_h < np.inf),
         f"no call within {within_h:g} h": no_call,
         "anchored again before the call": counted.notna() & counted.duplicated(keep="last"),
         f"shorter than {shortest_h:g} h": waits["anchor_h"] < shortest_h,
@@ -140,7 +132,7 @@ def waiting_calls(
     # The anchorages of one wait share its fate.
     fates = {reason: np.asarray(rows, bool)[first] for reason, rows in cases.items()}
     if assume_call:
-        waits = flag(waits, "port call", assumed.to_numpy())
+        waits = flag(waits, {"port call": assumed.to_numpy()})
     kept = leave_out(waits, fates | {"added to the anchorage before it": ~leading})
     dropped = pd.concat([left_out(kept), left_out(found)], ignore_index=True)
     return with_left_out(add_distances(kept.reset_index(drop=True), fixes, berths), dropped)
@@ -148,8 +140,9 @@ def waiting_calls(
 
 def _as_log(port_calls: pd.DataFrame) -> pd.DataFrame:
     log = port_calls if "date_only" in port_calls else read_port_calls(port_calls)
-    times = {name: as_utc(pd.to_datetime(log[name], utc=True)) for name in ("arrival", "departure")}
-    return log.assign(**times, at_berth=log.get("at_berth", True)).reset_index(drop=True)
+    ids = {name: as_identifier(log[name]) for name in ("imo", "mmsi")}
+    times = {name: pd.to_datetime(log[name], utc=True) for name in ("arrival", "departure")}
+    return log.assign(**ids, **times, at_berth=log.get("at_berth", True)).reset_index(drop=True)
 
 
 def _with_ships(
@@ -176,18 +169,13 @@ def _pairs(waits: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     # A call known only by its date may have begun at any time that day.
     latest = log["arrival"] + log["date_only"].astype(int) * np.timedelta64(86_399, "s")
     calls = log.assign(latest=latest).reset_index(names="call")
-    return pd.concat(
-        waits[[key, "start"]]
-        .dropna()
-        .astype({key: "int64"})
-        .reset_index(names="wait")
-        .merge(
-            calls[[key, "call", "latest", "departure", "at_berth"]]
-            .dropna(subset=key)
-            .astype({key: "int64"})
-        )
+    anchored = waits.reset_index(names="wait")
+    about_call = ["call", "latest", "departure", "at_berth"]
+    by_each_number = [
+        anchored[[key, "wait", "start"]].dropna().merge(calls[[key, *about_call]])
         for key in ("imo", "mmsi")
-    ).reset_index(drop=True)
+    ]
+    return pd.concat(by_each_number, ignore_index=True)
 
 
 def _join_anchorages(
@@ -231,10 +219,9 @@ def _stayed_in_port(
     low, high = (rows_until(fixes, waits["mmsi"], time) for time in (since, waits["start"]))
     stayed = since.notna().to_numpy() & (low >= 0) & (mmsi[low] == mmsi[high])
     for row in np.flatnonzero(stayed):
-        away_nm = geography.distance_nm(*position[low[row] : high[row] + 1].T, *position[high[row]])
-        stayed[row] = (
-            away_nm.max() <= SAME_PORT_NM and not absent[low[row] + 1 : high[row] + 1].any()
-        )
+        track = slice(low[row], high[row] + 1)
+        away_nm = geography.distance_nm(*position[track].T, *position[high[row]])
+        stayed[row] = away_nm.max() <= SAME_PORT_NM and not absent[track][1:].any()
     return stayed
 
 
@@ -258,7 +245,7 @@ def _silence_in_port_h(
 ) -> NDArray[np.float64]:
     """The longest silence that begins in the port soon after each wait; inf if her track ends."""
     position = fixes[["lat", "lon"]].to_numpy(float)
-    silence_h = np.roll(np.where(np.isnan(gaps := silence_before_h(fixes)), np.inf, gaps), -1)
+    silence_h = np.roll(np.nan_to_num(silence_before_h(fixes), nan=np.inf), -1)
     horizon = waits["end"] + pd.Timedelta(hours=min(within_h, 1e5))
     low, high = (rows_until(fixes, waits["mmsi"], time) for time in (waits["end"], horizon))
     longest_h = np.zeros(len(waits))

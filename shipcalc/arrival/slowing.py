@@ -179,14 +179,11 @@ def savings(
     anchor = numbers(calls, "anchor_h", at_least=0)
     voyage_h = numbers(calls, "distance_nm", above=0) / speed
     needed_h = np.fmin(as_array("min_observed_h", min_observed_h, at_least=0), voyage_h / 2)
-    doubts = {f"no {name}": np.isnan(numbers(calls, name)) for name in required} | {
-        "approach heard too briefly": numbers(calls, "observed_h") < needed_h,
-        "far above design speed": _too_fast(calls, speed),
-    }
+    too_brief, too_fast = numbers(calls, "observed_h") < needed_h, _too_fast(calls, speed)
+    doubts = {f"no {name}": np.isnan(numbers(calls, name)) for name in required}
+    doubts |= {"approach heard too briefly": too_brief, "far above design speed": too_fast}
     why_missing = np.select(list(doubts.values()), list(doubts), "")
-    speed = np.where(
-        doubts["approach heard too briefly"] | doubts["far above design speed"], np.nan, speed
-    )
+    speed = np.where(too_brief | too_fast, np.nan, speed)
     sfc, co2 = _machinery(calls)
     load, rate = _load_and_rate(calls, speed, sfc, curve, design_load)
 
@@ -210,11 +207,15 @@ def savings(
             stacklevel=2,
         )
     unheard = calls.filter(["unheard_before_h", "unheard_after_h"]).to_numpy(float).sum(axis=1)
-    calls = flag(calls, "anchor_h", ~(unheard <= _UNHEARD_H) & (slowed > floor))
     draughts = numbers(calls, "draught_m") * numbers(calls, "design_draught_m")
     no_fuel = calls.reindex(columns=["fuel_type", "co2_t_per_t"]).isna().all(axis=1).to_numpy()
-    calls = flag(flag(calls, "draught_m", ~(draughts > 0)), "fuel_type", no_fuel)
-    return flag(calls, "notice longer than the voyage", notice > voyage_h).assign(
+    assumed = {
+        "anchor_h": ~(unheard <= _UNHEARD_H) & (slowed > floor),
+        "draught_m": ~(draughts > 0),
+        "fuel_type": no_fuel,
+        "notice longer than the voyage": notice > voyage_h,
+    }
+    return flag(calls, assumed).assign(
         load=load,
         pseudo_speed_kn=slowed,
         extra_sailing_h=sailing_h - notice,
@@ -282,18 +283,17 @@ def summarise(saved: pd.DataFrame, *, by: str | list[str] | None = None) -> pd.D
     totals = parts.groupby(groups or np.full(len(parts), "All"), dropna=False).sum()
     totals["share"] /= totals.pop("voyage_t")
     totals["share_of_all"] /= totals.pop("all_voyage_t")
-    unknown = totals["no_estimate"] == totals["calls"]
-    if unknown.any():
-        totals.loc[unknown, ["fuel_saved_t", "co2_saved_t"]] = np.nan
+    totals.loc[totals["no_estimate"] == totals["calls"], ["fuel_saved_t", "co2_saved_t"]] = np.nan
     return totals
 
 
-def flag(calls: pd.DataFrame, name: str, where: NDArray[np.bool_]) -> pd.DataFrame:
-    """Add `name` to the column ``assumed`` in some rows, unless it is there."""
+def flag(calls: pd.DataFrame, assumed: dict[str, NDArray[np.bool_]]) -> pd.DataFrame:
+    """Add each name to the column ``assumed`` in the rows given for it, unless it is there."""
     flags = _flags(calls)
-    if where.any():
-        new = where & ~flags.str.contains(rf"\b{name}").to_numpy()
-        flags = flags.mask(new, (flags + f", {name}").str.removeprefix(", "))
+    for name, rows in assumed.items():
+        if rows.any():
+            new = rows & ~flags.str.contains(rf"\b{name}").to_numpy()
+            flags = flags.mask(new, (flags + f", {name}").str.removeprefix(", "))
     return calls.assign(assumed=flags)
 
 
