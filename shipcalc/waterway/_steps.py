@@ -21,7 +21,8 @@ def require_steps(messages: pd.DataFrame, columns: str) -> None:
     """Refuse messages that lack any of the columns, and name the step that adds them."""
     names = columns.split()
     steps = dict.fromkeys(_ADDED_BY[c] for c in names if c in _ADDED_BY and c not in messages)
-    require_columns("messages", messages, names, f"call {' and '.join(steps)} first" * bool(steps))
+    hint = f"call {' and '.join(steps)} first" if steps else ""
+    require_columns("messages", messages, names, hint)
 
 
 def seconds(time: pd.Series) -> NDArray[np.float64]:

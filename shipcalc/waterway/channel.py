@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from shipcalc._accepting import as_fixes
 from shipcalc._checks import as_array
 from shipcalc._constants import KNOT_MS
-from shipcalc._left_out import with_left_out
+from shipcalc._left_out import leave_out
 from shipcalc.waterway._steps import duration_s, seconds
 
 LONGEST_CHANNEL_M = 500_000  # The flat map is then true to better than 0.2%.
@@ -192,14 +192,15 @@ def transits(ais: pd.DataFrame, channel: Channel, *, max_gap: str = "10min") -> 
     x, y = _flat_map(channel.axis)(lon, lat)
     unknown = (ship < 0) | np.isnan(time + lat + lon)
     outside = ~unknown & ~shapely.contains_xy(channel._area, x, y)
-    rows = np.flatnonzero(~unknown & ~outside)
-    rows = rows[(np.diff(ship[rows], prepend=-1) != 0) | (np.diff(time[rows], prepend=0) != 0)]
-
-    if outside.any() and not len(rows):
+    inside, repeated = ~unknown & ~outside, np.zeros(len(ais), bool)
+    repeated[inside] = pd.DataFrame({"ship": ship, "time": time})[inside].duplicated()
+    cases = {"no ship, time or position": unknown, "outside the channel": outside}
+    messages = leave_out(ais, cases | {"repeated time": repeated}).reset_index(drop=True)
+    if outside.any() and not inside.any():
         warnings.warn("No message is in the channel: is it given as (lat, lon)?", stacklevel=2)
 
+    rows = np.flatnonzero(inside & ~repeated)
     along, across, bearing = _locate(channel, x[rows], y[rows])
-    messages = ais.take(rows).reset_index(drop=True)
     speed = as_array("sog_kn", messages["sog_kn"])
     off_axis = np.radians(as_array("cog_deg", messages["cog_deg"]) - bearing)
     fixes = pd.DataFrame({"ship": ship, "time": time, "outside": outside.cumsum()}).take(rows)
@@ -207,18 +208,10 @@ def transits(ais: pd.DataFrame, channel: Channel, *, max_gap: str = "10min") -> 
     fixes["ahead_kn"], fixes["aside_kn"] = speed * np.cos(off_axis), speed * np.sin(off_axis)
     transit = _starts(fixes, max_gap_s).to_numpy().cumsum() - 1
     direction, span_m = _describe(fixes.assign(transit=transit))
-    messages = messages.assign(
+    return messages.assign(
         transit=transit,
         along_m=along,
         across_m=across,
         direction=pd.array(direction, dtype="str").take(transit),
         coverage=np.minimum(span_m / channel._line.intersection(channel._area).length, 1)[transit],
     )
-
-    rest = np.delete(np.arange(len(ais)), rows)
-    reason = np.select(
-        [unknown[rest], outside[rest]],
-        ["no ship, time or position", "outside the channel"],
-        "repeated time",
-    )
-    return with_left_out(messages, ais.take(rest).assign(reason=reason))

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from shipcalc._accepting import as_fixes
 from shipcalc._checks import as_limit, numbers, require_columns
 from shipcalc._constants import NM_M
+from shipcalc._vectors import unit_vectors
 from shipcalc.geography import distance_nm
 from shipcalc.waterway._steps import duration_s, seconds
 from shipcalc.waterway.motion import radians
@@ -51,11 +52,6 @@ def _neighbours(known: NDArray, wanted: NDArray, tolerance: float) -> tuple[NDAr
     return (after - 1).clip(0), after.clip(max=len(known) - 1), weight
 
 
-def _on_sphere(lat: NDArray, lon: NDArray) -> NDArray[np.float64]:
-    lat, lon = np.radians(lat), np.radians(lon)
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
 def _cells(
     messages: pd.DataFrame, readings: pd.DataFrame, max_distance_m: float
 ) -> tuple[NDArray, NDArray]:
@@ -66,8 +62,8 @@ def _cells(
     grid = numbers(readings, "lat", at_least=-90, at_most=90) + 1j * numbers(readings, "lon")
     cell, places = pd.factorize(grid)
     lat, lon = numbers(messages, "lat"), numbers(messages, "lon")
-    tree = KDTree(_on_sphere(places.real, places.imag))
-    nearest = tree.query(np.nan_to_num(_on_sphere(lat, lon)))[1]
+    tree = KDTree(unit_vectors(places.real, places.imag).T)
+    nearest = tree.query(np.nan_to_num(unit_vectors(lat, lon).T))[1]
     distance_m = NM_M * distance_nm(lat, lon, places.real[nearest], places.imag[nearest])
     return cell, np.where(distance_m <= max_distance_m, nearest, np.nan)
 
@@ -99,7 +95,8 @@ def _look_up(
         warnings.warn(f"No message has a reading of {name}: {advice}", stacklevel=3)
 
     depth, value = np.nan_to_num(numbers(readings, "depth")), readings["value"].to_numpy()
-    _, row, same = np.unique(profile * (depth.max() + 1) + depth, True, True)
+    place = profile * (depth.max() + 1) + depth
+    _, row, same = np.unique(place, return_index=True, return_inverse=True)
     if (clash := value != value[row][same]).any():
         raise ValueError(
             f"there are different readings of {name} at {readings['time'][clash].iloc[0]}: keep "
@@ -150,6 +147,10 @@ def add_weather(
     DataFrame
         The messages with the weather's columns, missing where no reading is near enough.
 
+    References
+    ----------
+    Zhou et al. (2020), Ocean Engineering 213, 107774, section 3.3.1.
+
     Examples
     --------
     >>> times = pd.date_range("2014-01-01", periods=3, freq="5min", tz="UTC")
@@ -167,10 +168,8 @@ def add_weather(
         added["wind_ms"], added["wind_from_deg"] = _between(*wind)
     if "visibility_m" in weather:
         readings = places.assign(value=numbers(weather, "visibility_m", at_least=0))
-        before, after, weight = _look_up(
-            "visibility", messages, readings, tolerance, max_distance_m
-        )
-        added["visibility_m"] = np.select([weight > 0.5, weight <= 0.5], [after, before], np.nan)
+        before, after, share = _look_up("visibility", messages, readings, tolerance, max_distance_m)
+        added["visibility_m"] = np.select([share > 0.5, share <= 0.5], [after, before], np.nan)
     return messages.assign(**added)
 
 
@@ -207,6 +206,10 @@ def add_current(
     -------
     DataFrame
         The messages with ``current_ms current_to_deg``, missing where no reading is near enough.
+
+    References
+    ----------
+    Zhou et al. (2020), Ocean Engineering 213, 107774, section 3.3.1.
 
     Examples
     --------

@@ -48,10 +48,9 @@ def warn_of_outliers(messages: pd.DataFrame) -> None:
 
 def size_of(beam_m: pd.Series) -> pd.Series:
     """Return "small" or "large", and missing for an unknown beam."""
-    beam = as_array("beam_m", beam_m, above=0)
-    code = np.where(np.isnan(beam), -1, beam >= LARGE_BEAM_M)
-    names = pd.array(["small", "large"], dtype="str").take(code, allow_fill=True)
-    return pd.Series(names, index=beam_m.index)
+    beam = pd.Series(as_array("beam_m", beam_m, above=0), beam_m.index)
+    sizes = pd.cut(beam, [0, LARGE_BEAM_M, np.inf], right=False, labels=["small", "large"])
+    return sizes.astype("str")
 
 
 def terms(messages: pd.DataFrame) -> pd.DataFrame:
@@ -127,6 +126,10 @@ def regressors(
     -------
     DataFrame
         A column per term, named as in Tables 6 and 7 of the book, with the constant last.
+
+    References
+    ----------
+    Zhou et al. (2020), Ocean Engineering 213, 107774, Equations 3, 4 and 7 to 9.
     """
     require_steps(messages, "size beam_m")
     if (size, model) not in _EQUATIONS_7_TO_9:
@@ -224,7 +227,6 @@ def fit_models(
         raise ValueError('functions must be the whole column size_functions(bins)["chosen"]')
     warn_of_outliers(messages)
     fits, skipped = {}, []
-    named = None if functions is None else dict(zip(functions.index, functions, strict=True))
     for direction in ("inbound", "outbound"):
         for size, model in _EQUATIONS_7_TO_9:
             key = (direction, size, model)
@@ -232,7 +234,7 @@ def fit_models(
             if not chosen.any():
                 continue
             rows = complete_rows(messages[chosen], model)
-            own = None if named is None else {k[-1]: f for k, f in named.items() if k[:-1] == key}
+            own = None if functions is None else dict(functions.sort_index().get(key, {}))
             y = rows[MODELS[model][0]].astype(float)
             x = regressors(rows.assign(size=size), model, size, functions=own)
             count = x.shape[1]

@@ -38,6 +38,10 @@ def encounters(messages: pd.DataFrame, *, within_m: float = 2400) -> pd.DataFram
     -------
     DataFrame
         A row per pair: ``transit other kind closest_m``. ``transit`` entered first.
+
+    References
+    ----------
+    Zhou et al. (2020), Ocean Engineering 213, 107774, section 3.3.1.
     """
     require_steps(messages, "transit direction time along_m across_m")
     within_m = as_limit("within_m", within_m)
@@ -87,6 +91,10 @@ def undisturbed(
     -------
     DataFrame
         The messages kept. `shipcalc.left_out` gives the others, with the reason.
+
+    References
+    ----------
+    Zhou et al. (2020), Ocean Engineering 213, 107774, section 3.3.1.
     """
     require_steps(messages, "transit direction coverage")
     if not 0 <= min_coverage <= 1:
@@ -128,6 +136,10 @@ def unhindered(
     -------
     DataFrame
         The messages kept. `shipcalc.left_out` gives the others, with the reason.
+
+    References
+    ----------
+    Zhou et al. (2020), Ocean Engineering 213, 107774, section 3.3.1.
     """
     faults = {}
     for flow, limit in {"wind": wind_below_ms, "current": current_below_ms}.items():

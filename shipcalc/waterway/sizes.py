@@ -68,12 +68,10 @@ def fit_bins(
     models = (models,) if isinstance(models, str) else models
     if {"drift", "sway"} & set(models):
         warn_of_outliers(messages)
-    wanted = {name for model in MODELS.values() for name in model} | {"transit", "beam_m"}
-    narrow = messages[[name for name in messages if name in wanted]]
     bins = np.digitize(as_array("beam_m", messages["beam_m"]), _BIN_EDGES_M)
     rows = [
         row | {"direction": direction}
-        for (direction, _), similar in narrow.groupby([messages["direction"], bins])
+        for (direction, _), similar in messages.groupby([messages["direction"], bins])
         if direction in ("inbound", "outbound")
         for model in models
         for row in _fit_bin(similar, model)
@@ -153,6 +151,10 @@ def size_functions(
         `fit_models`. That is "None" without a significant trend, and otherwise the best of
         "Linear", "Logarithmic" and "Inverse". The exponential is never chosen, because its R²
         is on another scale.
+
+    References
+    ----------
+    Zhou et al. (2020), Ocean Engineering 213, 107774, section 3.3.3, Tables 4 and 5.
     """
     from scipy.stats import pearsonr
 

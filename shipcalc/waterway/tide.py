@@ -31,6 +31,11 @@ def tidal_current(station: str, times: ArrayLike) -> pd.DataFrame:
         ``time lat lon current_ms current_to_deg``, ready for `add_current`, and ``flood_kn``,
         which is negative on the ebb.
 
+    References
+    ----------
+    NOAA's harmonic constants, from Debian's ``xtide-data``. The current is the mean plus the sum
+    of ``node factor * amplitude * cos(speed * hours + equilibrium argument - epoch)``.
+
     Examples
     --------
     >>> day = pd.date_range("2020-10-02", periods=24, freq="h", tz="UTC")

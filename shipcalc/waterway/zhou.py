@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import datasets
 from shipcalc._checks import as_array, like, warn_outside
+from shipcalc._vocabulary import spell_each
 from shipcalc.waterway.motion import (
     current_angle,
     following_current,
@@ -32,12 +33,10 @@ def _estimates(model: str, term: str) -> NDArray[np.float64]:
 
 def coefficients(model: str, beam: NDArray, direction: ArrayLike) -> tuple[NDArray, ...]:
     """Return each ship's calm-water value and its coefficients of wind and of current."""
-    codes, spellings = pd.factorize(np.asarray(direction, dtype=object).ravel())
-    names = pd.Index([str(text).strip().lower() for text in spellings])
-    known = pd.Index(list(TABLES)).get_indexer(names)
-    if len(others := spellings[known < 0]):
+    names = spell_each(direction, str.lower)
+    way = np.select([names == name for name in TABLES], range(len(TABLES)), -1)
+    if len(others := names[(way < 0) & pd.notna(names)]):
         raise ValueError(f"direction must be 'inbound' or 'outbound', not {others[0]!r}")
-    way = np.r_[known, -1][codes].reshape(np.shape(direction))
     size = np.where(np.isnan(beam), -1, beam >= LARGE_BEAM_M)
 
     def printed(term: str) -> NDArray:

@@ -86,6 +86,11 @@ def test_layers_with_a_salt_wedge(layers, expected):
     assert joined["current_ms"].tolist() == approx(expected, nan_ok=True)
 
 
+def test_profiles_may_differ_in_their_number_of_layers():
+    falling_tide = at(0, 0, 60, depth_m=[1, 5, 1], current_ms=[2, 1, 0.5], current_to_deg=0)
+    assert add_current(at(0, 60), falling_tide)["current_ms"].tolist() == pytest.approx([1.5, 0.5])
+
+
 def test_a_shuffled_grid_agrees_with_plain_interpolation():
     rng = np.random.default_rng(2)
     minutes, lons = np.arange(0, 150, 15), 4 + np.arange(5) / 100
