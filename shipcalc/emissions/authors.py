@@ -8,6 +8,7 @@ import pandas as pd
 
 from shipcalc import datasets
 from shipcalc._checks import as_array, require_columns
+from shipcalc._constants import NM_M
 from shipcalc._left_out import leave_out
 
 _FILES = {"500 nm": "abs", "10%": "rel"}
@@ -68,7 +69,7 @@ def authors_tables(criterion: Literal["500 nm", "10%"] = "500 nm") -> pd.DataFra
     table = pd.concat([pd.read_csv(f, usecols=list(_COLUMNS)) for f in files], ignore_index=True)
     table = table[list(_COLUMNS)].rename(columns=_COLUMNS)
     table["size_category"] = table["size_category"].map(_SIZES)
-    table["longest_distance_nm"] /= 1.852
+    table["longest_distance_nm"] /= NM_M / 1000
     return table
 
 

@@ -112,9 +112,8 @@ class Hybrid:
         }
         x, target = self._filled(inputs), np.log(reported_t / physical_t)
         held_out = np.empty(len(table))
-        for seen, unseen in GroupKFold(_FOLDS, shuffle=True, random_state=self.seed).split(
-            x, groups=ships
-        ):
+        folds = GroupKFold(_FOLDS, shuffle=True, random_state=self.seed)
+        for seen, unseen in folds.split(x, groups=ships):
             held_out[unseen] = _correction(self._learn(x[seen], target[seen]), x[unseen])
         self._stages = self._learn(x, target)
         self.held_out_t = pd.Series(physical_t * np.exp(held_out), table.index, name="fuel_t")

@@ -66,11 +66,8 @@ def physical_fuel(features: pd.DataFrame) -> pd.DataFrame:
     sea_h, port_h = hours(given)
     full_load_h = given["static_term"] * given["instantaneous_term"]
     mean_load = (full_load_h / sea_h).clip(upper=1).fillna(0)
-    main_g = (
-        given["power_kw"]
-        * full_load_h
-        * fuel.specific_consumption(mean_load, fuel.base_consumption())
-    )
+    main_g_per_kwh = fuel.specific_consumption(mean_load, fuel.base_consumption())
+    main_g = given["power_kw"] * full_load_h * main_g_per_kwh
     other_g = sum(
         power(SHIP_TYPE, given["dwt_t"], phase) * time_h * fuel.base_consumption(machine)
         for machine, power in (("Auxiliary", fuel.auxiliary_power), ("Boiler", fuel.boiler_power))

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from shipcalc._accepting import as_identifier
-from shipcalc._checks import require_columns
+from shipcalc._checks import as_limit, require_columns
 from shipcalc._left_out import leave_out
 
 _KEY = ["imo", "year"]
@@ -78,6 +78,11 @@ def distance_filter(
     DataFrame
         The rows that agree. :func:`shipcalc.left_out` returns the others.
 
+    References
+    ----------
+    Improving Maritime Shipping Emissions Estimates Using Machine Learning (2024),
+    Section 2.
+
     Examples
     --------
     >>> matched = pd.DataFrame({"distance_nm": [9500, 9400], "reported_distance_nm": 10_000})
@@ -85,8 +90,7 @@ def distance_filter(
     (1, 2)
     """
     require_columns("matched", matched, ["distance_nm", "reported_distance_nm"])
-    if not within_nm >= 0:
-        raise ValueError(f"within_nm must be at least 0, not {within_nm}")
+    within_nm = as_limit("within_nm", within_nm)
     if within_share is not None and not 0 <= within_share <= 1:
         raise ValueError(f"within_share must be from 0 to 1 (0.1 for 10%), not {within_share}")
     reported_nm = matched["reported_distance_nm"].astype(float)
