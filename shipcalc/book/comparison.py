@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 
 from shipcalc import datasets
 from shipcalc.book import display
-from shipcalc.book.verdicts import AGREEMENT, claim_verdict, rounded, verdict
-from shipcalc.publish.outputs import CLAIM, COMPARISON, EVIDENCE, MARKS, badge, readable
+from shipcalc.book.verdicts import check_evidence, claim_verdict, rounded, verdict
+from shipcalc.publish import outputs
+from shipcalc.publish.outputs import EVIDENCE, MARKS, badge, readable
 
 Numbers: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, float]
 
@@ -103,21 +104,17 @@ class Paper:
             raise ValueError(f"the {self.name} paper has no claim {name!r}, only {known}")
         if not found.strip():
             raise ValueError("found must say what was found")
-        claim, where, refuted_if = (
-            str(listed.loc[name, column]) for column in ("claim", "where", "refuted_if")
-        )
+        claim, where, refuted_if = map(str, listed[["claim", "where", "refuted_if"]].loc[name])
         result, anchor = claim_verdict(evidence, holds, in_part), f"claim-{self.name}-{name}"
         html = (
             f'<div id="{anchor}" class="sc-claim sc-edge-{result.replace(" ", "-")}">'
             f"<p><strong>The paper says:</strong> {escape(claim)}</p>"
             f"<p><strong>Verdict:</strong> {badge(result)}. {escape(found)}</p>"
-            f'<p class="sc-note">Where: {escape(where)}. '
-            f"What would refute it: {escape(refuted_if.rstrip('.'))}. "
-            f"Evidence: {EVIDENCE[evidence]}.</p></div>"
+            f"{outputs.claim_note(where, refuted_if, evidence)}</div>"
         )
         record = {"paper": self.name, "id": name, "evidence": evidence, "verdict": result}
         record |= {"found": found, "anchor": anchor}
-        display.show(html, f"{claim}\nVerdict: {result}. {found}", {CLAIM: record})
+        display.show(html, f"{claim}\nVerdict: {result}. {found}", {outputs.CLAIM: record})
 
     def compare(
         self,
@@ -155,8 +152,7 @@ class Paper:
         reading
             A name for this attempt, where the same numbers are tried in several ways.
         """
-        if evidence not in AGREEMENT:
-            raise ValueError(f"evidence must be one of {', '.join(AGREEMENT)}, not {evidence!r}")
+        check_evidence(evidence)
         if calibrated and evidence != "simulated":
             raise ValueError("calibrated needs evidence='simulated'")
         if (tolerance is None) != (not basis):
@@ -168,7 +164,7 @@ class Paper:
             limits: Mapping[tuple[str, str], float | None] = _by_cell(tolerance)
         else:
             limits = dict.fromkeys(values, tolerance)
-        cells = self._cells(item, values, reading)
+        cells = self._cells(item, values)
         judged = []
         for row, column, printed in cells[["row", "column", "printed"]].itertuples(index=False):
             value, limit = values[row, column], limits.get((row, column))
@@ -200,8 +196,7 @@ class Paper:
         cells = self._chosen(item, rows, columns).assign(ours="", verdict="")
         numbers = "; ".join(cells["quantity"] + " " + cells["printed"].map(readable))
         text = f"{item}, quoted without a verdict ({numbers}). {why}"
-        quoted = cells[["quantity", "printed", "ours", "verdict"]]
-        self._record(item, "none", quoted, why, f'<p class="sc-note">{escape(text)}</p>', text)
+        self._record(item, "none", cells, why, f'<p class="sc-note">{escape(text)}</p>', text)
 
     def figure(self, item: str, fig: Figure, *, caption: str, alt: str, evidence: str) -> None:
         """Show our version of one of the paper's figures."""
@@ -229,7 +224,7 @@ class Paper:
             cells = cells[cells[axis].isin(wanted)]
         return self._cells(item, zip(cells["row"], cells["column"], strict=True))
 
-    def _cells(self, item: str, keys: Iterable[tuple[str, str]], reading: str = "") -> pd.DataFrame:
+    def _cells(self, item: str, keys: Iterable[tuple[str, str]]) -> pd.DataFrame:
         """Return the printed cells at `keys`, in the paper's order."""
         cells = datasets.printed_text(self.name, item).set_index(["row", "column"])
         wanted = list(keys)
@@ -238,7 +233,7 @@ class Paper:
             raise ValueError(f"{item} has no {unknown or 'match'}; it has {list(cells.index)}")
         cells = cells[cells.index.isin(wanted)].reset_index()
         names = cells["row"].where(cells["column"] == "", cells["row"] + ": " + cells["column"])
-        return cells.assign(quantity=names, suffix=f" [{reading}]" if reading else "")
+        return cells.assign(quantity=names)
 
     def _show(
         self,
@@ -265,13 +260,13 @@ class Paper:
             + (_as_grid(cells) if is_grid else _as_list(cells))
             + f'<p class="sc-note">{note}</p>'
         )
-        rows = cells.assign(quantity=cells["quantity"] + cells["suffix"])
-        rows = rows[["quantity", "printed", "ours", "verdict"]]
+        rows = cells[outputs.ROW_COLUMNS]
+        if reading:
+            rows = rows.assign(quantity=rows["quantity"] + f" [{reading}]")
         self._record(item, evidence, rows, why, html, rows.to_string(index=False))
 
     def _redrawn(self, item: str, evidence: str) -> None:
-        if evidence not in AGREEMENT:
-            raise ValueError(f"evidence must be one of {', '.join(AGREEMENT)}, not {evidence!r}")
+        check_evidence(evidence)
         row = {"quantity": "", "printed": "", "ours": "", "verdict": "redrawn"}
         self._record(item, evidence, pd.DataFrame([row]), "", "", f"{item}, redrawn")
 
@@ -282,5 +277,5 @@ class Paper:
         digest = hashlib.sha256("|".join([evidence, *rows["quantity"]]).encode()).hexdigest()
         anchor = f"{self.name}-{item.lower().replace(' ', '-')}-{digest[:6]}"
         record = {"paper": self.name, "item": item, "evidence": evidence, "why": why}
-        record |= {"anchor": anchor, "rows": rows.to_numpy().tolist()}
-        display.show(f'<div id="{anchor}">{html}</div>', text, {COMPARISON: record})
+        record |= {"anchor": anchor, "rows": rows[outputs.ROW_COLUMNS].to_numpy().tolist()}
+        display.show(f'<div id="{anchor}">{html}</div>', text, {outputs.COMPARISON: record})

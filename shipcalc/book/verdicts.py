@@ -16,6 +16,12 @@ AGREEMENT = {
 }
 
 
+def check_evidence(evidence: str, *also: str) -> None:
+    """Refuse evidence that is neither a kind that numbers can have nor among `also`."""
+    if evidence not in (kinds := [*AGREEMENT, *also]):
+        raise ValueError(f"evidence must be one of {', '.join(kinds)}, not {evidence!r}")
+
+
 def last_digit(printed: str) -> int:
     """Return the power of ten of the last printed digit: -3 for 0.990."""
     return int(Decimal(printed.lstrip("<>")).as_tuple().exponent)
@@ -38,8 +44,7 @@ def verdict(
 
 def claim_verdict(evidence: str, holds: bool | None, in_part: bool) -> str:
     """Judge a claim from the outcome of its test, which is None if nothing here can decide it."""
-    if evidence not in [*AGREEMENT, "none"]:
-        raise ValueError(f"evidence must be one of {', '.join(AGREEMENT)}, none, not {evidence!r}")
+    check_evidence(evidence, "none")
     if holds is None and not in_part:
         return "untested"
     if evidence in ("simulated", "none"):

@@ -1,6 +1,7 @@
 """The book's Sphinx extension: summary directives, glossary links and launch links."""
 
 import re
+from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ from shipcalc.publish import summaries
 from shipcalc.publish.outputs import claims, outputs, scoreboard, stored
 
 GLOSSARY = "book/glossary"
+# Each build is a process of its own, during which the notebooks do not change.
+_stored = cache(stored)
 
 
 class Summary(SphinxDirective):
@@ -27,11 +30,11 @@ class Summary(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         root = Path(self.env.srcdir)
-        rows = claims(root) if self.name in ("claims", "verdict-chart") else scoreboard(root)
+        gather = claims if self.name in ("claims", "verdict-chart") else scoreboard
+        rows = gather(root, _stored(root))
         if self.arguments:
             rows = rows[rows["paper"] == self.arguments[0]]
-        papers = pd.read_csv(root / "data" / "papers.csv")
-        titles = dict(zip(papers["paper"], papers["title"], strict=True))
+        titles = dict(pd.read_csv(root / "data" / "papers.csv", index_col="paper")["title"])
         if self.name == "claims":
             up = "../" * self.env.docname.count("/")
             html = summaries.claims_html(rows, up, brief="brief" in self.options)
@@ -52,9 +55,8 @@ class NotebookFigure(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         page, words = self.arguments
-        for output in outputs(
-            stored(Path(self.env.srcdir)).get(f"notebooks/{page}", {"cells": []})
-        ):
+        notebook = _stored(Path(self.env.srcdir)).get(f"notebooks/{page}", {"cells": []})
+        for output in outputs(notebook):
             picture = output.get("metadata", {}).get("image/png", {})
             if words in picture.get("alt", ""):
                 html = (

@@ -41,11 +41,8 @@ def plain(notebook: NotebookNode, root: Path, *, repository: str = "") -> Notebo
     """Return a copy that reads well in any Jupyter, and installs shipcalc from `repository`."""
     copy = nbformat.from_dict(notebook)
     copy.metadata = {"kernelspec": copy.metadata.kernelspec}
-    glued = outputs.glued(copy)
-    cited = _citations(root)
-    for cell in copy.cells:
-        if cell.cell_type == "markdown":
-            cell.source = _plain_markdown(prose.without_marks(cell.source), glued, cited)
+    glued, cited = outputs.glued(copy), _citations(root)
+    notebooks.change_prose(copy, lambda text: _plain_markdown(text, glued, cited))
     if repository:
         setup = INSTALL.format(repository=repository)
         if needed := notebooks.needed_sets(copy):
@@ -83,7 +80,8 @@ def _plain_markdown(text: str, glued: dict[str, str], cited: dict[str, str]) -> 
         heading = "" if name == "solution-end" else headings.get(name, title or name.capitalize())
         return f"**{heading}**\n\n{body.strip()}" if heading else ""
 
-    text = _DIRECTIVE.sub(directive, re.sub(r"\{([\w:]+)\}`([^`]+)`", role, text))
+    text = re.sub(r"\{([\w:]+)\}`([^`]+)`", role, prose.without_marks(text))
+    text = _DIRECTIVE.sub(directive, text)
     text = re.sub(r"^\([\w-]+\)=\n| <!-- [\w-]+ -->$", "", text, flags=re.MULTILINE)
     # Prose pages exist only on the site; other notebooks are handed out beside this one.
     text = re.sub(r"\[([^\]]+)\]\([./]*book/[^)]*\)", r"\1", text)

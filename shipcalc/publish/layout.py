@@ -19,10 +19,14 @@ def files_in(*places: Path) -> Iterator[Path]:
     for place in places:
         for file in [place] if place.is_file() else sorted(place.rglob("*")):
             parts = file.relative_to(place).parts
-            if file.is_file() and not any(
-                p.startswith((".", "__py")) or p == "results" for p in parts
-            ):
+            is_made = any(part.startswith((".", "__py")) or part == "results" for part in parts)
+            if file.is_file() and not is_made:
                 yield file
+
+
+def book_files(root: Path) -> Iterator[Path]:
+    """Yield the sources of the book in `root`."""
+    return files_in(*(root / part for part in PARTS))
 
 
 def sha256(file: Path) -> str:
@@ -51,10 +55,7 @@ def lay_out(target: Path, origin: Path = SOURCES) -> list[str]:
     except (FileNotFoundError, ValueError, TypeError):
         # Without the record, every file that differs counts as edited.
         laid_out = {}
-    shipped = {
-        file.relative_to(origin).as_posix(): sha256(file)
-        for file in files_in(*(origin / part for part in PARTS))
-    }
+    shipped = {file.relative_to(origin).as_posix(): sha256(file) for file in book_files(origin)}
     present = {name: sha256(target / name) for name in shipped if (target / name).exists()}
     edited = [name for name in present if present[name] not in (shipped[name], laid_out.get(name))]
     # Updating one file of a pair would put it out of step with the edited one.

@@ -60,6 +60,13 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
+def change_prose(notebook: NotebookNode, change: Callable[[str], str]) -> None:
+    """Change the text of each markdown cell, in place."""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = change(cell.source)
+
+
 def needed_sets(notebook: NotebookNode) -> list[str]:
     """Name the outside sets that a notebook's code asks for."""
     code = "\n".join(cell.source for cell in code_cells(notebook))
@@ -134,10 +141,9 @@ def _raise_first_problem(notebook: NotebookNode, name: str) -> None:
     problems: list[str] = []
     for position, cell in enumerate(code_cells(notebook), start=1):
         where = f"{name}, code cell {position}"
+        may_fail = "raises-exception" in cell.metadata.get("tags", [])
         for output in cell.outputs:
-            if output.output_type == "error" and "raises-exception" not in cell.metadata.get(
-                "tags", []
-            ):
+            if output.output_type == "error" and not may_fail:
                 trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(output.traceback))
                 problems.insert(0, f"{where} failed:\n{trace}")
             elif output.get("name") == "stderr":
@@ -197,9 +203,9 @@ def refresh(root: Path, files: Sequence[Path] = ()) -> None:
     for source in [file.resolve().with_suffix(".md") for file in files] or sources(root):
         if source not in sources(root):
             raise BookError(f"{source} is not a notebook of the book in {root}")
-        read_source(source)
-        _rewrite(source, prose.with_spans)
-        notebook = read(source)
+        notebook = read_source(source)
+        if _rewrite(source, prose.with_spans):
+            notebook = read(source)
         _format_code(notebook, source)
         if absent := absent_sets(notebook):
             stored_outputs(notebook, source, absent)
@@ -208,8 +214,7 @@ def refresh(root: Path, files: Sequence[Path] = ()) -> None:
         else:
             runnable[source] = notebook
     for source in execute_all(runnable, root):
-        paired = source.with_suffix(".ipynb")
-        write(runnable[source], paired)
+        write(runnable[source], source.with_suffix(".ipynb"))
         if not in_step(runnable[source], read(source)):
             # The markdown was edited during the run, so it must stay the newer of the two.
             source.touch()
@@ -248,17 +253,13 @@ def renew_prose(root: Path) -> None:
     """Rewrite the numbers and verdicts in all prose, in both files of each pair."""
     fill, faults = prose_filler(root), []
     for file in prose_files(root):
-        paired = file.with_suffix(".ipynb")
+        paired, renew = file.with_suffix(".ipynb"), partial(fill, file)
         try:
             if not paired.exists():
-                _rewrite(file, partial(fill, file))
+                _rewrite(file, renew)
             # A pair that is out of step waits for its own refresh.
-            elif in_step(notebook := read(paired), read(file)) and _rewrite(
-                file, partial(fill, file)
-            ):
-                for cell in notebook.cells:
-                    if cell.cell_type == "markdown":
-                        cell.source = fill(file, cell.source)
+            elif in_step(notebook := read(paired), read(file)) and _rewrite(file, renew):
+                change_prose(notebook, renew)
                 write(notebook, paired)
         except ValueError as error:
             faults.append(str(error))

@@ -4,6 +4,7 @@ import json
 import re
 from ast import literal_eval
 from collections.abc import Iterator, Mapping
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ COMPARISON = "application/vnd.shipcalc.comparison+json"
 CLAIM = "application/vnd.shipcalc.claim+json"
 GLUE_PREFIX = "application/papermill.record/"
 COLUMNS = ["paper", "item", "quantity", "printed", "ours", "evidence", "verdict"]
+ROW_COLUMNS = ["quantity", "printed", "ours", "verdict"]  # of each row in a comparison's record
 CLAIM_COLUMNS = ["paper", "claim", "evidence", "verdict", "found"]
 EVIDENCE = {
     "paper-data": "the paper's own data",
@@ -37,6 +39,14 @@ def badge(verdict: str) -> str:
     """Return a verdict as HTML, with a mark so that colour is not needed to tell it."""
     mark = (MARKS | CLAIM_MARKS)[verdict]
     return f'<span class="sc-verdict sc-{verdict.replace(" ", "-")}">{mark} {verdict}</span>'
+
+
+def claim_note(where: str, refuted_if: str, evidence: str) -> str:
+    """Return the small print under a claim, as HTML."""
+    return (
+        f'<p class="sc-note">Where: {escape(where)}. What would refute it: '
+        f"{escape(refuted_if.rstrip('.'))}. Evidence: {EVIDENCE[evidence]}.</p>"
+    )
 
 
 def readable(number: str) -> str:
@@ -88,22 +98,22 @@ def claims(root: Path, pages: Mapping[str, Any] | None = None) -> pd.DataFrame:
     return listed.drop(columns="verdict").merge(tested, on=["paper", "id"])
 
 
-def scoreboard(root: Path, *, with_quoted: bool = False) -> pd.DataFrame:
-    """Gather the comparisons stored in the notebooks under `root`, with the place of each.
+def scoreboard(
+    root: Path, pages: Mapping[str, Any] | None = None, *, with_quoted: bool = False
+) -> pd.DataFrame:
+    """Gather the comparisons, with the place of each, from the same notebooks as `claims`.
 
     Numbers that are only quoted earn no verdict, and have no row unless `with_quoted`.
     """
-    names = ("quantity", "printed", "ours", "verdict")
     rows = [
-        {**record, **dict(zip(names, row, strict=True))}
-        for record in _records(stored(root), COMPARISON)
+        {**record, **dict(zip(ROW_COLUMNS, row, strict=True))}
+        for record in _records(pages or stored(root), COMPARISON)
         for row in record["rows"]
         if row[-1] or with_quoted
     ]
-    board = pd.DataFrame(rows, columns=[*COLUMNS, "why", "page", "anchor"])
     papers = list(pd.read_csv(root / "data" / "papers.csv")["paper"])
-    order = [(papers.index(row["paper"]), *_item_order(row["item"])) for row in rows]
-    return board.iloc[sorted(range(len(rows)), key=order.__getitem__)].reset_index(drop=True)
+    rows.sort(key=lambda row: (papers.index(row["paper"]), _item_order(row["item"])))
+    return pd.DataFrame(rows, columns=[*COLUMNS, "why", "page", "anchor"])
 
 
 def _item_order(item: str) -> tuple[int, int, str]:

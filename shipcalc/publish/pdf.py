@@ -55,15 +55,7 @@ def open_page(page: "Page", file: Path) -> None:
 
 def page_names(root: Path) -> list[str]:
     """List the book's pages in reading order."""
-    contents = parse_toc_yaml(root / "_toc.yml")
-
-    def from_here(name: str) -> list[str]:
-        return [
-            name,
-            *(page for child in contents[name].child_files() for page in from_here(child)),
-        ]
-
-    return from_here(contents.root.docname)
+    return list(parse_toc_yaml(root / "_toc.yml"))
 
 
 def print_book(root: Path) -> Path:

@@ -14,7 +14,7 @@ from nbformat import NotebookNode
 
 from shipcalc import datasets
 from shipcalc.publish import handouts, notebooks, staging
-from shipcalc.publish.layout import PARTS, files_in, sha256
+from shipcalc.publish.layout import book_files, files_in, sha256
 from shipcalc.publish.notebooks import BookError
 from shipcalc.publish.outputs import CLAIM_COLUMNS, COLUMNS, claims, scoreboard
 
@@ -39,7 +39,7 @@ def build(root: Path, *, fresh: bool = False, repository: str = "") -> Path:
     except BookError:
         shutil.rmtree(site, ignore_errors=True)
         raise
-    everything = _digest([inputs, str(config)], files_in(*(root / part for part in PARTS)))
+    everything = _digest([inputs, str(config)], book_files(root))
     if ran or everything != built_from:
         stamp.unlink(missing_ok=True)
         for folder in (site, stage, work / ".doctrees", work / "jupyter_execute"):

@@ -3,6 +3,7 @@
 import ast
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 
 import yaml
@@ -10,12 +11,12 @@ from nbformat import NotebookNode
 from sphinx_external_toc.parsing import parse_toc_yaml
 
 from shipcalc.publish import notebooks, prose
-from shipcalc.publish.layout import PARTS, files_in
+from shipcalc.publish.layout import book_files
 
 
 def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]) -> None:
     """Stage the book in `root`. The prose of `pages` gets their fresh numbers, in place."""
-    for file in files_in(*(root / part for part in PARTS)):
+    for file in book_files(root):
         copy = stage / file.relative_to(root)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, copy)
@@ -30,9 +31,7 @@ def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]
             text = "---\norphan: true\n---\n" + text
         file.write_text(_claims_directive(text), encoding="utf-8")
     for name, page in named.items():
-        for cell in page.cells:
-            if cell.cell_type == "markdown":
-                cell.source = fill(root / f"{name}.md", cell.source)
+        notebooks.change_prose(page, partial(fill, root / f"{name}.md"))
         staged = _for_the_site(page)
         if name not in listed:
             staged.metadata["orphan"] = True
@@ -45,10 +44,9 @@ def _claims_directive(text: str) -> str:
 
 def _for_the_site(page: NotebookNode) -> NotebookNode:
     staged = prose.with_exercise_boxes(page)
-    for cell in staged.cells:
-        if cell.cell_type == "markdown":
-            cell.source = _claims_directive(cell.source)
-        for output in cell.get("outputs", []):
+    notebooks.change_prose(staged, _claims_directive)
+    for cell in notebooks.code_cells(staged):
+        for output in cell.outputs:
             # MyST-NB looks for alt text on the cell, and Jupyter on the output.
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
                 cell.metadata.setdefault("mystnb", {})["image"] = {"alt": alt}

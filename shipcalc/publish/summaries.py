@@ -4,7 +4,7 @@ from html import escape
 
 import pandas as pd
 
-from shipcalc.publish.outputs import CLAIM_MARKS, EVIDENCE, MARKS, badge, readable
+from shipcalc.publish.outputs import CLAIM_MARKS, EVIDENCE, MARKS, badge, claim_note, readable
 
 _ROWS_SHOWN = 4
 
@@ -100,10 +100,7 @@ def claims_html(claims: pd.DataFrame, up: str, *, brief: bool) -> str:
         verdict = f'<a href="{up}{row.page}.html#{row.anchor}">{badge(row.verdict)}</a>'
         text = f"<strong>{escape(row.claim)}</strong><br>{escape(row.found)}"
         if not brief:
-            text += (
-                f'<p class="sc-note">Where: {escape(row["where"])}. What would refute it: '
-                f"{escape(row.refuted_if.rstrip('.'))}. Evidence: {EVIDENCE[row.evidence]}.</p>"
-            )
+            text += claim_note(row["where"], row.refuted_if, row.evidence)
         rows.append(f"<tr>{_cells(text, verdict)}</tr>")
     return _table(["What the paper says, and what we found", "Verdict"], rows, "sc-claims")
 
