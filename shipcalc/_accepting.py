@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import _constants as codes
 from shipcalc._checks import as_array, numbers, require_columns
@@ -46,6 +47,16 @@ def as_utc(times: pd.Series) -> pd.Series:
     if isinstance(times.dtype, pd.ArrowDtype):
         times = pd.Series(times.to_numpy("datetime64[us]"), times.index, name=times.name)
     return times.dt.tz_localize("UTC") if times.dt.tz is None else times.dt.tz_convert("UTC")
+
+
+def microseconds(times: pd.Series) -> NDArray[np.int64]:
+    """Return times as microseconds since 1970, UTC."""
+    return as_utc(times).to_numpy("datetime64[us]").view(np.int64)
+
+
+def sort_key(ship: ArrayLike, time: NDArray) -> NDArray[np.complex128]:
+    """Return one key for ship and time: NumPy orders complex numbers by real part first."""
+    return np.asarray(ship, float) + 1j * time
 
 
 def as_identifier(ids: pd.Series) -> pd.Series:

@@ -47,6 +47,22 @@ def as_array(
     return array
 
 
+def as_number(name: str, value: float, **limits: float) -> float:
+    """Return an option that is one finite number, within the limits of `as_array`."""
+    array = as_array(name, value, **limits)
+    if array.ndim or np.isnan(array):
+        raise ValueError(f"{name} must be one number, not {value!r}")
+    return float(array)
+
+
+def as_count(name: str, value: float, most: float = np.inf) -> int:
+    """Return an option that is a whole number from 1 to `most`."""
+    if not (isinstance(value, Real) and 1 <= value <= most and value % 1 == 0):
+        span = "of at least 1" if most == np.inf else f"from 1 to {most:,}"
+        raise ValueError(f"{name} must be a whole number {span}, not {value!r}")
+    return int(value)
+
+
 def as_limit(name: str, value: float) -> float:
     """Return an option that is a number from zero to infinity, which switches a limit off."""
     if not isinstance(value, Real) or not value >= 0:
@@ -71,6 +87,13 @@ def numbers(table: pd.DataFrame, column: str, **limits: float) -> NDArray[np.flo
     return as_array(column, table[column], **limits)
 
 
+def words(table: pd.DataFrame, column: str) -> NDArray[np.object_]:
+    """Return a column of text; empty where it is missing, or if the table lacks it."""
+    if column not in table:
+        return np.full(len(table), "", dtype=object)
+    return table[column].astype("str").str.strip().fillna("").to_numpy(dtype=object)
+
+
 def warn_outside(name: str, values: ArrayLike, low: float, high: float, what: str) -> None:
     """Warn if any value lies outside `low` to `high`; `what` says whose range that is."""
     array = np.asarray(values)
@@ -81,13 +104,21 @@ def warn_outside(name: str, values: ArrayLike, low: float, high: float, what: st
         warnings.warn(message, RangeWarning, stacklevel=3)
 
 
+def shared_index(*unnamed: object, **named: object) -> pd.Index | None:
+    """Return the index of the Series and tables given. Arithmetic by position needs just one."""
+    tables = pd.Series | pd.DataFrame
+    indexes = [given.index for given in (*unnamed, *named.values()) if isinstance(given, tables)]
+    if not all(index.equals(indexes[0]) for index in indexes[1:]):
+        names = " and ".join(name for name, given in named.items() if isinstance(given, tables))
+        raise ValueError(
+            f"{names or 'the Series given'} have different indexes; give them the same index"
+        )
+    return indexes[0] if indexes else None
+
+
 def like(result: ArrayLike, *arguments: object) -> Any:
     """Return `result` in the arguments' form: a Series with their index, an array or a scalar."""
     array = np.asarray(result)
-    indexes = [argument.index for argument in arguments if isinstance(argument, pd.Series)]
-    if not indexes:
+    if (index := shared_index(*arguments)) is None:
         return array.item() if array.ndim == 0 else array
-    # The arithmetic went by position, which is only right if the rows are the same.
-    if not all(index.equals(indexes[0]) for index in indexes[1:]):
-        raise ValueError("the Series given have different indexes; align them first")
-    return pd.Series(array, index=indexes[0])
+    return pd.Series(array, index=index)

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc import _vectors
-from shipcalc._accepting import as_fixes, as_identifier, as_utc
+from shipcalc._accepting import as_fixes, as_identifier, microseconds, sort_key
 from shipcalc._checks import require_columns
 from shipcalc._constants import HOUR_US
 from shipcalc._vectors import BLOCK_ROWS, Flags, Floats, Rows
@@ -35,16 +35,6 @@ def ship_keys(table: pd.DataFrame) -> pd.Series:
     with contextlib.suppress(ValueError):
         return as_identifier(table["mmsi"])
     return table["mmsi"]
-
-
-def microseconds(times: pd.Series) -> Rows:
-    """Return times as microseconds since 1970, UTC."""
-    return as_utc(times).to_numpy("datetime64[us]").view(np.int64)
-
-
-def sort_key(ship: Rows, time_us: Rows) -> NDArray[np.complex128]:
-    """Return one key for ship and time: NumPy orders complex numbers by real part first."""
-    return ship + 1j * time_us
 
 
 def changes(values: NDArray) -> Flags:

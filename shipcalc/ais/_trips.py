@@ -3,22 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from shipcalc._accepting import microseconds, sort_key
 from shipcalc._checks import numbers, require_columns
 from shipcalc._constants import HOUR_US
 from shipcalc._left_out import leave_out
 from shipcalc._matching import is_imo_number
 from shipcalc._vectors import Flags, Floats, Rows
 from shipcalc.ais._cleaning import RELAY_SLACK_H
-from shipcalc.ais._fixes import (
-    Fixes,
-    accept,
-    locate,
-    microseconds,
-    pick,
-    reduce_between,
-    ship_keys,
-    sort_key,
-)
+from shipcalc.ais._fixes import Fixes, accept, locate, pick, reduce_between, ship_keys
 from shipcalc.ais._stops import port_calls
 
 FAST_SHIP_KN = 40  # No trip is faster, unless the ship's own fixes show that she can be.

@@ -20,6 +20,7 @@ import pyarrow as pa
 from joblib import cpu_count
 from tqdm import tqdm
 
+from shipcalc._checks import as_count
 from shipcalc._io import Options, Source, expand
 from shipcalc.archive import _layout
 from shipcalc.archive._filters import Filters, Moment
@@ -34,11 +35,7 @@ _DEFAULT_WORKERS_AT_MOST = 4
 
 
 def worker_count(workers: int | None, default: int) -> int:
-    if workers is None:
-        return default
-    if not isinstance(workers, int) or workers < 1:
-        raise ValueError(f"workers must be a whole number, at least 1, not {workers!r}")
-    return workers
+    return default if workers is None else as_count("workers", workers)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc import geography
-from shipcalc._accepting import as_fixes
+from shipcalc._accepting import as_fixes, microseconds, sort_key
 from shipcalc._checks import as_limit, numbers
 from shipcalc._left_out import leave_out, left_out, with_left_out
 from shipcalc.ais import steps
@@ -145,12 +145,8 @@ def silence_before_h(fixes: pd.DataFrame) -> NDArray[np.float64]:
 
 def rows_until(fixes: pd.DataFrame, mmsi: pd.Series, time: pd.Series) -> NDArray[np.intp]:
     """The row of each ship's last fix at or before a time, for fixes in order."""
-
-    def key(ships: pd.Series, times: pd.Series) -> NDArray[np.complex128]:
-        # NumPy orders complex numbers by their real part first.
-        return ships.to_numpy(float) + 1j * times.to_numpy("datetime64[us]").view(np.int64)
-
-    return key(fixes["mmsi"], fixes["time"]).searchsorted(key(mmsi, time), side="right") - 1
+    known = sort_key(fixes["mmsi"], microseconds(fixes["time"]))
+    return known.searchsorted(sort_key(mmsi, microseconds(time)), side="right") - 1
 
 
 def _spans(fixes: pd.DataFrame, radius_nm: float, max_gap_h: float) -> Iterator[tuple[int, int]]:

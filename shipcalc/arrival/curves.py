@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from shipcalc._checks import as_array, like
+from shipcalc._checks import as_array, as_number, like
 
 LOWEST_SPEED_KN = 7.0
 
@@ -52,9 +52,7 @@ class PowerCurve:
 
     def __post_init__(self) -> None:
         for name in ("threshold_kn", "low", "middle", "high"):
-            value = as_array(name, getattr(self, name), above=0)
-            if value.ndim or np.isnan(value):
-                raise ValueError(f"{name} must be one number")
+            as_number(name, getattr(self, name), above=0)
 
     @property
     def floor_kn(self) -> float:

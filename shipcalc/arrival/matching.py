@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import geography
 from shipcalc._accepting import as_identifier, as_ships
-from shipcalc._checks import as_limit
+from shipcalc._assumed import add_flags
+from shipcalc._checks import as_limit, words
 from shipcalc._left_out import leave_out, left_out, with_left_out
 from shipcalc._matching import match_ships, under_first_mmsi, unmatched
 from shipcalc._vocabulary import register_ship_type, ship_family, spell_each, squash
 from shipcalc.arrival.anchoring import anchorages, hours, in_order, rows_until, silence_before_h
 from shipcalc.arrival.distances import add_distances
 from shipcalc.arrival.port_log import SAME_PORT_NM, berth_stays, read_port_calls
-from shipcalc.arrival.slowing import MACHINERY, flag
+from shipcalc.arrival.slowing import MACHINERY
 
 _PARTICULARS = [
     *("name", "ship_type", "dwt_t", "power_kw", "design_speed_kn", "design_draught_m"),
@@ -132,7 +133,8 @@ def waiting_calls(
     # The anchorages of one wait share its fate.
     fates = {reason: np.asarray(rows, bool)[first] for reason, rows in cases.items()}
     if assume_call:
-        waits = flag(waits, {"port call": assumed.to_numpy()})
+        flags = add_flags(words(waits, "assumed"), {"port call": assumed})
+        waits["assumed"] = pd.array(flags, "str")
     kept = leave_out(waits, fates | {"added to the anchorage before it": ~leading})
     dropped = pd.concat([left_out(kept), left_out(found)], ignore_index=True)
     return with_left_out(add_distances(kept.reset_index(drop=True), fixes, berths), dropped)

@@ -9,7 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import fuel
 from shipcalc._accepting import refuse_wrong_units
-from shipcalc._checks import RangeWarning, as_array, like, numbers, require_columns
+from shipcalc._assumed import add_flags
+from shipcalc._checks import (
+    RangeWarning,
+    as_array,
+    like,
+    numbers,
+    require_columns,
+    shared_index,
+    words,
+)
 from shipcalc.arrival.curves import SPEED_DEPENDENT, PowerCurve
 from shipcalc.fuel.particulars import ship_constants
 
@@ -215,7 +224,8 @@ def savings(
         "fuel_type": no_fuel,
         "notice longer than the voyage": notice > voyage_h,
     }
-    return flag(calls, assumed).assign(
+    return calls.assign(
+        assumed=pd.array(add_flags(words(calls, "assumed"), assumed), "str"),
         load=load,
         pseudo_speed_kn=slowed,
         extra_sailing_h=sailing_h - notice,
@@ -273,7 +283,7 @@ def summarise(saved: pd.DataFrame, *, by: str | list[str] | None = None) -> pd.D
             **{name: numbers(saved, name) for name in summed},
             "share": np.where(counted, saved_t, 0),
             "share_of_all": np.where(measured, saved_t, 0),
-            "assumed": (_flags(saved) != "").to_numpy() & ~np.isnan(saved_t),
+            "assumed": (words(saved, "assumed") != "") & ~np.isnan(saved_t),
             "no_share": ~measured,
             "voyage_t": np.where(counted, voyage_t, 0),
             "all_voyage_t": np.where(measured, voyage_t, 0),
@@ -285,20 +295,6 @@ def summarise(saved: pd.DataFrame, *, by: str | list[str] | None = None) -> pd.D
     totals["share_of_all"] /= totals.pop("all_voyage_t")
     totals.loc[totals["no_estimate"] == totals["calls"], ["fuel_saved_t", "co2_saved_t"]] = np.nan
     return totals
-
-
-def flag(calls: pd.DataFrame, assumed: dict[str, NDArray[np.bool_]]) -> pd.DataFrame:
-    """Add each name to the column ``assumed`` in the rows given for it, unless it is there."""
-    flags = _flags(calls)
-    for name, rows in assumed.items():
-        if rows.any():
-            new = rows & ~flags.str.contains(rf"\b{name}").to_numpy()
-            flags = flags.mask(new, (flags + f", {name}").str.removeprefix(", "))
-    return calls.assign(assumed=flags)
-
-
-def _flags(calls: pd.DataFrame) -> pd.Series:
-    return calls.get("assumed", pd.Series("", calls.index)).fillna("").astype("str")
 
 
 def _too_fast(calls: pd.DataFrame, speed_kn: NDArray) -> NDArray[np.bool_]:
@@ -317,8 +313,7 @@ def _per_call(name: str, values: ArrayLike, calls: pd.DataFrame) -> NDArray[np.f
     array = as_array(name, values, at_least=0)
     if array.shape not in [(), (len(calls),)]:
         raise ValueError(f"{name} must be one number, or one for each of the {len(calls):,} calls")
-    if isinstance(values, pd.Series) and not values.index.equals(calls.index):
-        raise ValueError(f"{name} and calls have different indexes; align them first")
+    shared_index(**{name: values}, calls=calls)
     return array
 
 

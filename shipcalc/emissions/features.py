@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from shipcalc import fuel
 from shipcalc._accepting import as_fixes, as_ships, as_utc
+from shipcalc._assumed import all_flags
 from shipcalc._checks import RangeWarning, numbers, require_columns
 from shipcalc._left_out import left_out, with_left_out
 from shipcalc._matching import NOT_LISTED, match_ships, under_first_mmsi
 from shipcalc.ais import clean, fill_hourly, port_calls
 from shipcalc.emissions.trips import eu_trips
 from shipcalc.fuel.formulas import raised
-from shipcalc.fuel.particulars import PARTICULARS, all_flags, credible_draught, ship_constants
+from shipcalc.fuel.particulars import PARTICULARS, credible_draught, ship_constants
 
 #: Each feature's column and its name in Table 2, in that table's order.
 FEATURES = MappingProxyType(
@@ -196,8 +197,7 @@ def sum_features(
     if (ships["ship_type"].dropna() != "Bulk carrier").any():
         table["ship_type"] = ships["ship_type"].array[row]
     if "assumed" in ships:
-        flags = all_flags(rates["assumed"], groups.ngroup().to_numpy(), len(table))
-        table["assumed"] = pd.array(flags, "str")
+        table["assumed"] = all_flags(rates["assumed"], groups.ngroup().to_numpy(), len(table))
     return with_left_out(table, left_out(rates))
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from shipcalc import fuel
 from shipcalc._accepting import refuse_wrong_units
-from shipcalc._checks import as_array, require_columns
+from shipcalc._checks import as_array, require_columns, shared_index
 from shipcalc._vocabulary import register_ship_type, spell_each
 
 SHIP_TYPE = "Bulk carrier"
@@ -97,8 +97,7 @@ def change_speed(features: pd.DataFrame, factor: ArrayLike) -> pd.DataFrame:
     Improving Maritime Shipping Emissions Estimates Using Machine Learning (2024),
     Equation 1 and Table 2, which define the sums that are rescaled.
     """
-    if isinstance(factor, pd.Series) and not factor.index.equals(features.index):
-        raise ValueError("factor and features have different indexes; align them first")
+    shared_index(factor=factor, features=features)
     ratio = as_array("factor", factor, above=0)
     if (ratio > 2).any():
         raise ValueError("factor must be at most 2: it is new speed over old, so 0.9 is 10% slower")

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc import ais
-from shipcalc._accepting import as_utc
+from shipcalc._accepting import as_utc, microseconds
 from shipcalc._checks import require_columns
 from shipcalc._constants import HOUR_US
 from shipcalc._left_out import with_left_out
@@ -75,11 +75,11 @@ def eu_trips(hourly: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.Data
 
 def _trip_of_each(hourly: pd.DataFrame, ends: pd.DataFrame) -> NDArray[np.intp]:
     """Each hour's row of `ends`. The hours are sorted, so only the starts need a search."""
-    mmsi, time = hourly["mmsi"].to_numpy(), hourly["time"].to_numpy("datetime64[us]")
-    later = np.diff(time.view(np.int64) // HOUR_US) > 0
+    mmsi, time = hourly["mmsi"].to_numpy(), microseconds(hourly["time"])
+    later = np.diff(time // HOUR_US) > 0
     if not ((mmsi[1:] > mmsi[:-1]) | ((mmsi[1:] == mmsi[:-1]) & later)).all():
         raise ValueError("hourly must be sorted, with one row a ship and hour: use ais.fill_hourly")
-    ship, start = ends["mmsi"].to_numpy(), ends["start"].to_numpy("datetime64[us]")
+    ship, start = ends["mmsi"].to_numpy(), microseconds(ends["start"])
     spans = zip(mmsi.searchsorted(ship), mmsi.searchsorted(ship, "right"), start, strict=True)
     first = np.array([a + time[a:b].searchsorted(when) for a, b, when in spans], dtype=np.intp)
     return np.arange(len(ends)).repeat(np.diff(first, append=len(hourly)))
@@ -88,7 +88,7 @@ def _trip_of_each(hourly: pd.DataFrame, ends: pd.DataFrame) -> NDArray[np.intp]:
 def _steps_nm(hourly: pd.DataFrame) -> tuple[NDArray, NDArray]:
     """Each hour's distance from the hour before, and from the last fix received."""
     mmsi, xyz = hourly["mmsi"].to_numpy(), unit_vectors(*as_position(hourly["lat"], hourly["lon"]))
-    hour = hourly["time"].to_numpy("datetime64[us]").view(np.int64) // HOUR_US
+    hour = microseconds(hourly["time"]) // HOUR_US
     received = ~hourly["filled"].to_numpy(bool)
 
     step_nm = steps_nm(xyz)

@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc import geography
-from shipcalc._accepting import as_fixes, as_ships, refuse_wrong_units
+from shipcalc._accepting import as_fixes, as_ships, microseconds, refuse_wrong_units
+from shipcalc._assumed import add_flags, all_flags
 from shipcalc._checks import RangeWarning, numbers, require_columns
 from shipcalc._constants import HOUR_US, NO_SPEED_KN
 from shipcalc._left_out import with_left_out
@@ -16,13 +17,7 @@ from shipcalc._vectors import blocks
 from shipcalc.fuel import _tables
 from shipcalc.fuel.formulas import load_curve, raised, small_engine_auxiliary, small_engine_boiler
 from shipcalc.fuel.parameters import IMO4, Parameters
-from shipcalc.fuel.particulars import (
-    PARTICULARS,
-    add_flag,
-    all_flags,
-    credible_draught,
-    ship_constants,
-)
+from shipcalc.fuel.particulars import PARTICULARS, credible_draught, ship_constants
 from shipcalc.fuel.phases import phase_codes
 
 _RATES = ("main_kg_per_h", "aux_kg_per_h", "boiler_kg_per_h", "co2_kg_per_h")
@@ -212,7 +207,7 @@ def totals(fixes: pd.DataFrame, *, max_gap_h: float = 6.0) -> pd.DataFrame:
     summed = ships.sum()
     summed.loc[summed["counted_h"] == 0, "main_t":"co2_t"] = np.nan
     flags = fixes.reindex(columns=["assumed"])["assumed"].where(counted_h > 0)
-    summed["assumed"] = pd.array(all_flags(flags, ships.ngroup().to_numpy(), len(summed)), "str")
+    summed["assumed"] = all_flags(flags, ships.ngroup().to_numpy(), len(summed))
     summed.attrs = {} if record is None else {"left_out": record}
     return summed
 
@@ -222,7 +217,7 @@ def _made_good_kn(fixes: pd.DataFrame, ship: NDArray, wanted: NDArray) -> NDArra
     speed_kn = np.full(len(fixes), np.nan)
     if {"time", "lat", "lon"} <= set(fixes.columns) and fixes["time"].dtype.kind == "M":
         rows = np.flatnonzero(np.isin(ship, ship[wanted]) & fixes["time"].notna())
-        time_us = fixes["time"].to_numpy("datetime64[us]").view(np.int64)
+        time_us = microseconds(fixes["time"])
         rows = rows[np.lexsort((time_us[rows], ship[rows]))]
         lat, lon = (numbers(fixes, name)[rows] for name in ("lat", "lon"))
         step_h = np.diff(time_us[rows]) / HOUR_US
@@ -293,7 +288,7 @@ def _flags(flags: NDArray, ship: NDArray, of_fixes: dict[str, NDArray]) -> pd.Ca
     for name, where in of_fixes.items():
         if where.any():
             ship = ship + len(flags) * where
-            flags = np.concatenate([flags, add_flag(flags, name)])
+            flags = np.concatenate([flags, add_flags(flags, {name: True})])
     codes, texts = pd.factorize(flags)
     return pd.Categorical.from_codes(codes.astype(np.int16)[ship], pd.Index(texts))
 

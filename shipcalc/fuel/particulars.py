@@ -5,7 +5,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc._accepting import as_ships
-from shipcalc._checks import numbers
+from shipcalc._assumed import add_flags
+from shipcalc._checks import numbers, words
 from shipcalc._vocabulary import ship_family, spell_each
 from shipcalc.fuel import _tables
 
@@ -59,15 +60,15 @@ def fill_particulars(ships: pd.DataFrame) -> pd.DataFrame:
     bare_tanker = pd.isna(kind) & (spell_each(given["ship_type"], ship_family) == "tanker")
     kind[bare_tanker] = "Oil tanker"
     rows = _tables.class_rows("fleet_averages", kind, numbers(given, "dwt_t", above=0))
-    assumed = add_flag(_words(ships, "assumed"), "ship_type", bare_tanker)
+    assumed = {"ship_type": bare_tanker}
     if bare_tanker.any():
         ships = ships.assign(ship_type=ships["ship_type"].astype("str").mask(bare_tanker, kind))
     completed = {}
     for name in _AVERAGED:
         known = numbers(given, name, above=0)
         completed[name] = np.where(np.isnan(known), _tables.pick(averages[name], rows), known)
-        assumed = add_flag(assumed, name, np.isnan(known) & (rows >= 0))
-    return ships.assign(**completed, assumed=assumed)
+        assumed[name] = np.isnan(known) & (rows >= 0)
+    return ships.assign(**completed, assumed=add_flags(words(ships, "assumed"), assumed))
 
 
 def ship_constants(ships: pd.DataFrame, *, fill: bool) -> pd.DataFrame:
@@ -78,7 +79,7 @@ def ship_constants(ships: pd.DataFrame, *, fill: bool) -> pd.DataFrame:
     classes = _tables.table("ship_classes")
     kind = _tables.respell(ships["ship_type"], set(classes["ship_type"]))
     lacking = {
-        "no ship_type": _words(ships, "ship_type") == "",
+        "no ship_type": words(ships, "ship_type") == "",
         "ship_type is not one the study's tables cover": pd.isna(kind),
     }
 
@@ -93,12 +94,11 @@ def ship_constants(ships: pd.DataFrame, *, fill: bool) -> pd.DataFrame:
     lacking |= {f"no {name}": np.isnan(known[name]) for name in _AVERAGED}
 
     year_built = numbers(ships, "year_built", at_least=1800)
-    assumed = add_flag(_words(ships, "assumed"), "year_built", np.isnan(year_built))
+    assumed = {"year_built": np.isnan(year_built)}
     engine, fuel, unrecognised = _machinery(ships)
     no_draught = np.isnan(known["design_draught_m"])
     if fill:
-        for name, where in {"design_draught_m": no_draught, **unrecognised}.items():
-            assumed = add_flag(assumed, name, where)
+        assumed |= {"design_draught_m": no_draught, **unrecognised}
     else:
         lacking["no design_draught_m"] = no_draught
         lacking |= {f"{name} is not recognised": where for name, where in unrecognised.items()}
@@ -114,7 +114,7 @@ def ship_constants(ships: pd.DataFrame, *, fill: bool) -> pd.DataFrame:
             "class_row": class_row,
             "correction": _tables.correction(class_row),
             "tanker": np.array(["tanker" in str(name) for name in kind], dtype=bool),
-            "assumed": assumed,
+            "assumed": add_flags(words(ships, "assumed"), assumed),
             "reason": np.select(list(lacking.values()), list(lacking), ""),
         }
     )
@@ -125,9 +125,9 @@ def _machinery(ships: pd.DataFrame) -> tuple[NDArray, NDArray, dict[str, NDArray
     listed = _tables.table("base_consumption")
     spelt, unrecognised = {}, {}
     for name in ("engine_type", "fuel_type"):
-        words = _words(ships, name)
-        spelt[name] = _tables.respell(words, set(listed[name]) - {"Auxiliary", "Boiler"})
-        unrecognised[name] = pd.isna(spelt[name]) & (words != "")
+        given = words(ships, name)
+        spelt[name] = _tables.respell(given, set(listed[name]) - {"Auxiliary", "Boiler"})
+        unrecognised[name] = pd.isna(spelt[name]) & (given != "")
     engine, fuel = spelt.values()
     fuel = np.where(pd.isna(fuel), np.where(np.isin(engine, _GAS_ENGINES), "LNG", "HFO"), fuel)
     rpm = numbers(ships, "engine_rpm", above=0)
@@ -158,30 +158,7 @@ def _consumption(engine: NDArray, fuel: NDArray, year_built: NDArray) -> dict[st
     }
 
 
-def _words(ships: pd.DataFrame, name: str) -> NDArray:
-    """A column of text, empty where it is missing."""
-    if name not in ships:
-        return np.full(len(ships), "", dtype=object)
-    return ships[name].astype("str").str.strip().fillna("").to_numpy(dtype=object)
-
-
 def credible_draught(draught_m: NDArray, design_draught_m: NDArray) -> NDArray[np.float64]:
     """The draught, or missing where it and the design draught cannot both be true."""
     share = draught_m / design_draught_m
     return np.where((share < 0.1) | (share > 1.5), np.nan, draught_m)
-
-
-def add_flag(flags: NDArray, name: str, where: NDArray | bool = True) -> NDArray:
-    """Add a name to comma-separated lists of names."""
-    return np.where(where, np.where(flags == "", name, flags + f", {name}"), flags)
-
-
-def all_flags(flags: pd.Series, groups: NDArray, count: int) -> list[str]:
-    """For each of `count` numbered groups of rows, every name that its rows' flags hold."""
-    codes, texts = pd.factorize(flags)
-    names = [set(text.split(", ")) for text in texts]
-    joined = np.full(count, "", dtype=object)
-    for name in sorted(set().union(*names) - {""}):
-        has_name = np.array([*(name in own for own in names), False])[codes]
-        joined = add_flag(joined, name, np.bincount(groups[has_name], minlength=count) > 0)
-    return joined.tolist()

@@ -51,15 +51,6 @@ def broadcast(**arrays: np.ndarray) -> tuple[np.ndarray, ...]:
         raise ValueError(f"Give one value, or one for each ship: {shapes}") from None
 
 
-def shared_index(**inputs: object) -> pd.Index | None:
-    """Return the index of the Series among the inputs, so that no two ships are mixed up."""
-    indexes = {name: x.index for name, x in inputs.items() if isinstance(x, pd.Series)}
-    first = next(iter(indexes.values()), None)
-    if not all(index.equals(first) for index in indexes.values()):
-        raise ValueError(f"{' and '.join(indexes)} must have the same index")
-    return first
-
-
 def spelling_key(name: object) -> str:
     """Reduce a group's name to what matters: ' handy-sized' and 'Handy' are one group."""
     letters = squash(str(name))

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from shipcalc import datasets
 from shipcalc._accepting import as_ships
-from shipcalc._checks import as_array, warn_outside
+from shipcalc._checks import as_array, shared_index, warn_outside
 from shipcalc.lightship._inputs import (
     MISSING,
     broadcast,
@@ -17,7 +17,6 @@ from shipcalc.lightship._inputs import (
     group_codes,
     nearest_group,
     ranges,
-    shared_index,
     spelling_key,
     warn_of_wrong_group,
 )

@@ -8,14 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from shipcalc import datasets
-from shipcalc._checks import like, warn_outside
+from shipcalc._checks import like, shared_index, warn_outside
 from shipcalc.lightship._inputs import (
     MISSING,
     broadcast,
     dimensions,
     group_codes,
     ranges,
-    shared_index,
     warn_of_wrong_group,
 )
 from shipcalc.lightship._model import Model, fit

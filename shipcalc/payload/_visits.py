@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shipcalc import ais, geography
+from shipcalc._accepting import sort_key
 from shipcalc._checks import numbers
 from shipcalc._constants import DEEPEST_DRAUGHT_M, STILL_KN
 from shipcalc._vectors import Floats
@@ -47,7 +48,7 @@ def find_calls(fixes: pd.DataFrame) -> pd.DataFrame:
     end_nm = _port_nm(lat[ends], lon[ends])
     # Her way is judged by the next fix outwards and by one an hour away, as harbours wind.
     # Complex numbers sort by their real part first: here by ship, then by time.
-    key = mmsi + 1j * hour
+    key = sort_key(mmsi, hour)
     an_hour = key.searchsorted(key[last] - 1j, "right") - 1, key.searchsorted(key[last + 1] + 1j)
     hers = mmsi.searchsorted(mmsi[last]), mmsi.searchsorted(mmsi[last], "right") - 1
     outer = np.array([(last - 1, last + 2), an_hour]).clip(*hers)
@@ -81,15 +82,15 @@ def locate_calls(fixes: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:
     mmsi, hour = fixes["mmsi"].to_numpy(), _hours(fixes["time"])
     lat, lon, speed = (numbers(fixes, name) for name in ["lat", "lon", "sog_kn"])
     ship, start, end = calls["mmsi"].to_numpy(), _hours(calls["start"]), _hours(calls["end"])
-    key = mmsi + 1j * hour
-    arrived = key.searchsorted(ship + 1j * start)
-    sailed = key.searchsorted(ship + 1j * end, "right")
+    key = sort_key(mmsi, hour)
+    arrived = key.searchsorted(sort_key(ship, start))
+    sailed = key.searchsorted(sort_key(ship, end), "right")
     begins, ends = mmsi.searchsorted(ship), mmsi.searchsorted(ship, "right")
 
     sailing_h = geography.distance_nm(lat[:-1], lon[:-1], lat[1:], lon[1:]) / _SPEED_KN
     spare_h = np.diff(hour) - np.nan_to_num(sailing_h, nan=2 * _SPARE_H)
     # The time of a known stay is not spare.
-    for step, counts in [(arrived - 1, True), (sailed - 1, sailed > arrived)]:
+    for step, counts in [(arrived - 1, np.full(len(calls), True)), (sailed - 1, sailed > arrived)]:
         hers = counts & (step >= begins) & (step < ends - 1)
         at = step[hers]
         spare_h[at] -= np.minimum(hour[at + 1], end[hers]) - np.maximum(hour[at], start[hers])

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from shipcalc import datasets
-from shipcalc._checks import as_array, like, require_columns, warn_outside
+from shipcalc._checks import as_array, as_count, like, require_columns, warn_outside
 from shipcalc.payload.hydrostatics import as_draught, variable_lightweight
 from shipcalc.payload.kristensen import as_deadweight, as_length
 
@@ -33,10 +33,9 @@ def spelt(values: pd.Series, names: Mapping[str, str]) -> pd.Series:
 
 def _printed_coefficients(specification: int) -> pd.Series:
     """Give one column of Table 3 as text, so that the number of digits is kept."""
-    if specification not in range(1, 9):
-        raise ValueError(f"specification must be a whole number from 1 to 8, not {specification!r}")
+    specification = as_count("specification", specification, 8)
     printed = datasets.printed_text("payload", "Table 3")
-    model = printed[printed["column"] == f"Model {int(specification)}"].set_index("row")["printed"]
+    model = printed[printed["column"] == f"Model {specification}"].set_index("row")["printed"]
     return model[[term for term in model.index if f"{term}, t" in model.index]]
 
 

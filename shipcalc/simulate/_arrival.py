@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from shipcalc import datasets, fuel
-from shipcalc._checks import as_array
+from shipcalc._checks import as_number
 from shipcalc.simulate._fleet import fleet
 
 _TYPES = {
@@ -74,8 +74,7 @@ def swedish_calls(
         ("distance_spread", distance_spread, 0, 2),
         ("distance_correlation", distance_correlation, -1, 1),
     ]:
-        if np.isnan(as_array(name, value, at_least=low, at_most=high)):
-            raise ValueError(f"{name} is missing")
+        as_number(name, value, at_least=low, at_most=high)
     rng = np.random.default_rng(seed)
     table_1 = datasets.printed("arrival", "Table 1")
     categories = []

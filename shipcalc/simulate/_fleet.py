@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import fuel
-from shipcalc._checks import as_array
+from shipcalc._checks import as_array, as_count
 from shipcalc._constants import SEAWATER_T_M3
 from shipcalc._matching import is_imo_number
 from shipcalc._vocabulary import register_ship_type
@@ -59,8 +59,7 @@ def fleet(
     >>> bool(ships.loa_m.is_monotonic_increasing)
     True
     """
-    if not isinstance(n, int | np.integer) or not 1 <= n <= MAX_SHIPS:
-        raise ValueError(f"n must be a whole number from 1 to {MAX_SHIPS:,}, not {n!r}")
+    n = as_count("n", n, MAX_SHIPS)
     choices = [ship_type] if isinstance(ship_type, str) else list(ship_type)
     choices = [register_ship_type(str(choice)) or "" for choice in choices]
     if not choices or not set(choices) <= set(_STEEL):

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc import geography
-from shipcalc._checks import as_array
+from shipcalc._checks import as_array, as_number
 from shipcalc.simulate import _faults, _logbook, _routes
 from shipcalc.simulate._faults import Faults, draw_gaps, heard, thrown, typed_draughts
 from shipcalc.simulate._routes import ANCHOR, BERTH, PHASES
@@ -129,8 +129,8 @@ def voyages(
     if pd.isna(begin := pd.to_datetime(start, utc=True)):
         raise ValueError(f"start must be a date or a time, not {start!r}")
     begin = begin.as_unit("us")
-    hours = 24 * _number("days", days, above=0)
-    step_s = round(60 * _number("interval_min", interval_min, at_least=1 / 60))
+    hours = 24 * as_number("days", days, above=0)
+    step_s = round(60 * as_number("interval_min", interval_min, at_least=1 / 60))
     if len(ships) * hours * 3600 / step_s > MAX_FIXES or len(ships) * days > MAX_SHIP_DAYS:
         raise ValueError(
             f"one call makes at most {MAX_FIXES:,} fixes and {MAX_SHIP_DAYS:,} ship-days: "
@@ -138,9 +138,9 @@ def voyages(
         )
     trade = Trade(
         *_trading_ports(ports, load_ports, discharge_ports),
-        _number("anchor_share", anchor_share, at_least=0, at_most=1),
-        _number("anchor_h", anchor_h, at_least=0),
-        _number("berth_h", berth_h, at_least=1),
+        as_number("anchor_share", anchor_share, at_least=0, at_most=1),
+        as_number("anchor_h", anchor_h, at_least=0),
+        as_number("berth_h", berth_h, at_least=1),
     )
     faults = faults or _NO_FAULTS
     # Separate streams, so that changing the faults or the interval leaves the voyages alone.
@@ -193,13 +193,6 @@ def voyages(
     tables = log.stops(pieces, legs), log.legs(pieces, legs), log.gaps(gaps)
     listed = _faults.incomplete(ships, faults.missing_particulars, register)
     return Voyages(*_tables(fixes, ships, begin), *tables, listed)
-
-
-def _number(name: str, value: float, **limits: float) -> float:
-    array = as_array(name, value, **limits)
-    if array.ndim or np.isnan(array):
-        raise ValueError(f"{name} must be one number, not {value!r}")
-    return float(array)
 
 
 def _checked(ships: pd.DataFrame) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from shipcalc import datasets
+from shipcalc._checks import as_count, as_number
 from shipcalc._constants import KNOT_MS, NM_M
 from shipcalc.geography import destination
 from shipcalc.waterway import Channel
@@ -231,10 +232,8 @@ def channel_traffic(
     >>> channel_traffic(days=7).truth["direction"].value_counts().to_dict()
     {'outbound': 91, 'inbound': 82, 'crossing': 6}
     """
-    if not (1 <= days <= _MOST_DAYS and days == int(days)):
-        raise ValueError(f"days must be a whole number from 1 to {_MOST_DAYS:,}, not {days}")
-    if not 0 <= habits <= 3:
-        raise ValueError(f"habits must be from 0 to 3, not {habits}")
+    days = as_count("days", days, _MOST_DAYS)
+    habits = as_number("habits", habits, at_least=0, at_most=3)
     rng, text = np.random.default_rng(seed), pd.Series(datasets.printed("waterway", "Text"))
     # An hour more, so that the last ships have weather until they leave.
     weather_s, tide_s = (np.arange(0.0, days * 86400 + 3601, step) for step in (300, 900))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shipcalc import datasets
+from shipcalc._checks import as_count
 from shipcalc._constants import DEEPEST_DRAUGHT_M
 from shipcalc.payload.regressions import COUNTRIES
 from shipcalc.simulate._faults import Faults
@@ -93,10 +94,8 @@ def port_reports(*, ships: int = 1487, reports: int = 7647, seed: int = 0) -> Po
     >>> port_reports(ships=20, reports=40)
     <PortReports: 40 simulated reports>
     """
-    if not (isinstance(ships, int | np.integer) and 1 <= ships <= 5000):
-        raise ValueError(f"ships must be a whole number from 1 to 5,000, not {ships!r}")
-    if not (isinstance(reports, int | np.integer) and 1 <= reports <= 20 * ships):
-        raise ValueError(f"reports must be a whole number from 1 to 20 a ship, not {reports!r}")
+    ships = as_count("ships", ships, 5000)
+    reports = as_count("reports", reports, 20 * ships)
     # The key keeps these draws apart from those of `fleet` and `voyages`, which get the same seed.
     rng = np.random.default_rng([seed, 2012])
     sizes = rng.choice(list(_SHARE_BY_DWT_T), ships, p=list(_SHARE_BY_DWT_T.values()))

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shipcalc import geography, left_out
+from shipcalc import archive, geography, left_out, payload, simulate
 from shipcalc._accepting import as_fixes, as_ships
+from shipcalc._assumed import add_flags
 from shipcalc._left_out import leave_out
 from shipcalc._matching import LISTED_TWICE, NOT_LISTED, hull_mmsi, match_ships, mmsis_of
 from shipcalc._vocabulary import register_ship_type, ship_family
@@ -147,3 +148,24 @@ def test_a_reflagged_hull_keeps_every_digit_of_an_anonymous_identifier(kind):
     fixes = heard([first, later, other], [ALDER, ALDER, None]).astype({"mmsi": kind})
     assert hull_mmsi(fixes).tolist() == [first, first, other]
     assert match_ships(fixes, pd.DataFrame({"mmsi": [other, later]})).tolist() == [1, 1, 0]
+
+
+def test_an_assumption_is_named_once_and_only_where_it_holds():
+    flags = np.array(["", "design_draught_m", "draught_m, power_kw"], dtype=object)
+    added = add_flags(flags, {"draught_m": True, "fuel_type": [True, False, False]})
+    assert added.tolist() == ["draught_m, fuel_type", "design_draught_m, draught_m", flags[2]]
+    assert flags[0] == ""
+
+
+@pytest.mark.parametrize("count", [0, 2.5, np.nan, np.inf, "3", None])
+def test_every_count_is_refused_in_the_same_words(count, tmp_path):
+    calls = [
+        simulate.fleet,
+        lambda n: simulate.channel_traffic(days=n),
+        lambda n: payload.regressors({"dwt_t": 1}, n),
+    ]
+    if count is not None:
+        calls.append(lambda n: archive.apply(tmp_path, len, workers=n))
+    for call in calls:
+        with pytest.raises(ValueError, match="must be a whole number"):
+            call(count)
