@@ -19,7 +19,7 @@ from shipcalc._io.errors import ReadError, TooLarge, UnknownLayout, quoted
 from shipcalc._io.files import Source, expand
 from shipcalc._io.parsing import Options, Parser
 from shipcalc._io.rows import ORIGIN, join, leave_out, parsers, read_rows, split
-from shipcalc._io.units import factor, squash
+from shipcalc._io.units import factor
 
 __all__ = [
     "ORIGIN",
@@ -39,5 +39,4 @@ __all__ = [
     "quoted",
     "read_rows",
     "split",
-    "squash",
 ]

@@ -8,12 +8,13 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from shipcalc._io.errors import ReadError, UnknownLayout, quoted
-from shipcalc._io.units import factor, is_unit, squash
+from shipcalc._io.times import ZONE_HOURS
+from shipcalc._io.units import factor, is_unit
+from shipcalc._vocabulary import squash
 
 HEADER_ROWS = 100
 _LONGEST_NAME = 200
-_ZONE_WORDS = {"utc", "gmt", "z", "local", "lt", "lst", "ldt", "cet", "cest", "est", "edt", "pst"}
-_ZONE_WORDS |= {"pdt", "bst"}
+_ZONE_WORDS = {*ZONE_HOURS, "bst", "local", "lt", "lst", "ldt"}
 
 
 @dataclass(frozen=True)

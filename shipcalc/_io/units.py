@@ -3,10 +3,11 @@
 import math
 from functools import lru_cache
 
+from shipcalc._constants import NM_M
 from shipcalc._vocabulary import squash
 
 # For each dimension, the size of a unit in the dimension's first unit, and its spellings.
-_SPELLINGS = {
+_SPELLINGS: dict[str, dict[float, str]] = {
     "length": {
         1.0: "m, metre, metres, meter, meters, mtr, mtrs",
         0.1: "dm, decimetres, decimeters, 1/10 m, 0.1 m, m x10, x10, metres x10, meters x10, "
@@ -15,16 +16,16 @@ _SPELLINGS = {
         0.001: "mm",
         0.3048: "ft, feet, foot",
         1000.0: "km, kilometres, kilometers",
-        1852.0: "nm, nmi, n mile, n miles, nautical miles",
+        NM_M: "nm, nmi, n mile, n miles, nautical miles",
         1609.344: "mi, miles",
     },
     "speed": {
         1.0: "kn, kt, kts, knot, knots, knts",
         0.1: "1/10 kn, 0.1 kn, 1/10 knot, 1/10 knots, kn x10, kts x10, knots x10, x10",
-        3600 / 1852: "m/s, mps, m s-1, metres per second, meters per second",
-        36 / 1852: "cm/s",
-        1000 / 1852: "km/h, kph, km/hr",
-        1609.344 / 1852: "mph",
+        3600 / NM_M: "m/s, mps, m s-1, metres per second, meters per second",
+        36 / NM_M: "cm/s",
+        1000 / NM_M: "km/h, kph, km/hr",
+        1609.344 / NM_M: "mph",
     },
     "mass": {
         1.0: "t, mt, tonne, tonnes, ton, tons, m tonnes, metric tons, metric tonnes, dwt",

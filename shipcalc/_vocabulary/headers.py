@@ -33,6 +33,9 @@ DWT = (
 )
 LAT = "lat, latitude"
 LON = "lon, longitude, long, lng"
+PORT = "port name, port of call"
+ARRIVAL = "ata, arrival time, time of arrival, arrived, arrival date, date of arrival"
+DEPARTURE = "atd, departure time, time of departure, departed, departure date, sailed"
 # When a measurement was made. A reader puts its own before these.
 TIME = (
     "date time, date time utc, timestamp, utc time, unix time, unix timestamp, epoch, epoch time, "

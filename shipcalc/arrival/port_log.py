@@ -6,27 +6,20 @@ import numpy as np
 import pandas as pd
 
 from shipcalc import geography
-from shipcalc._io import Column, Options, ReadError, Source, join, parsers, read_rows, split, squash
+from shipcalc._io import Column, Options, ReadError, Source, join, parsers, read_rows, split
 from shipcalc._io import leave_out as give_reason
-from shipcalc._vocabulary import headers
+from shipcalc._vocabulary import headers, squash
 from shipcalc.ais import locate, stops
 
 _BERTHED = "atb, berthed, berthing time, berthing date, berthing, time of berthing, all fast"
 _LOG = {
     "imo": Column("integer", headers.IMO),
     "mmsi": Column("integer", headers.MMSI),
-    "port": Column("text", "port name, port of call, to port, arrival port, destination, harbour"),
-    "arrival": Column(
-        "time",
-        f"{_BERTHED}, ata, arrival time, time of arrival, arrived, arrival date, date of arrival, "
-        "start, time, date",
-        required=True,
-    ),
+    "port": Column("text", f"{headers.PORT}, to port, arrival port, destination, harbour"),
+    "arrival": Column("time", f"{_BERTHED}, {headers.ARRIVAL}, start, time, date", required=True),
     # Found only beside a column headed "arrival", which the field above takes first.
     "time_at_berth": Column("time", _BERTHED),
-    "departure": Column(
-        "time", "atd, departure time, time of departure, departed, departure date, sailed, end"
-    ),
+    "departure": Column("time", f"{headers.DEPARTURE}, end"),
     "from_port": Column("text", "origin, port of origin, previous port, last port, from"),
     "distance_nm": Column(
         "number", "distance, voyage distance, sea distance", unit="nm", typical=(5, 15_000)

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from shipcalc import datasets
+from shipcalc._io import Source
 from shipcalc._vocabulary import headers
 from shipcalc.readers import Column, parse_numbers, read_table
 
@@ -12,12 +13,12 @@ _LINEUP = {
     "imo": Column("integer", headers.IMO),
     "mmsi": Column("integer", headers.MMSI),
     "name": Column("text", headers.NAME),
-    "port": Column("text", "port name"),
+    "port": Column("text", f"{headers.PORT}, harbour"),
     "country": Column("text", "port country", required=True),
     "lat": Column("number", f"{headers.LAT}, port lat, port latitude", unit="deg"),
     "lon": Column("number", f"{headers.LON}, port lon, port longitude", unit="deg"),
-    "eta": Column("time", "arrival, arrived, ata", required=True),
-    "etd": Column("time", "ets, departure, sailed, atd", required=True),
+    "eta": Column("time", f"arrival, arrived, {headers.ARRIVAL}", required=True),
+    "etd": Column("time", f"ets, departure, sailed, {headers.DEPARTURE}", required=True),
     "reported": Column("time", "report date, issued"),
     "operation": Column("text", "direction, activity"),
     "cargo_t": Column(
@@ -27,7 +28,7 @@ _LINEUP = {
 }
 
 
-def read_lineup(source: Any, **options: Any) -> pd.DataFrame:
+def read_lineup(source: Source, **options: Any) -> pd.DataFrame:
     """Read port agents' reports, for :func:`verify_reports`.
 
     Parameters

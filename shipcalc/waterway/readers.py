@@ -7,19 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shipcalc._io import (
-    Options,
-    Parser,
-    Source,
-    factor,
-    join,
-    leave_out,
-    parsers,
-    read_rows,
-    split,
-    squash,
-)
-from shipcalc._vocabulary import headers
+from shipcalc._io import Options, Parser, Source, factor, join, leave_out, parsers, read_rows, split
+from shipcalc._vocabulary import headers, squash
 from shipcalc.readers import Column, ReadError, parse_numbers
 from shipcalc.waterway.conditions import is_grid
 from shipcalc.waterway.motion import FASTEST_MS

@@ -148,6 +148,16 @@ def test_every_reader_knows_the_same_headers(header):
         assert read(pd.DataFrame([row | {header: 9000003}]))["imo"].tolist() == [9000003]
 
 
+def test_a_port_call_has_the_same_headers_in_a_log_and_a_line_up():
+    table = pd.DataFrame(
+        {"IMO": [9000003], "Country": "Brazil", "Port of call": "Santos"}
+        | {"Date of arrival": "2024-03-14 10:00", "Departed": "2024-03-16 08:00"}
+    )
+    call = ["Santos", pd.Timestamp("2024-03-14 10:00Z"), pd.Timestamp("2024-03-16 08:00Z")]
+    assert arrival.read_port_calls(table).loc[0, ["port", "arrival", "departure"]].tolist() == call
+    assert payload.read_lineup(table).loc[0, ["port", "eta", "etd"]].tolist() == call
+
+
 @pytest.mark.parametrize("topic", WITH_FIXES)
 def test_a_missing_column_gets_the_same_error(topic, fixes, ships):
     with pytest.raises(ValueError, match="ais lacks the column lat"):

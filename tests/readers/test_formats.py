@@ -444,6 +444,14 @@ def test_local_time_needs_its_zone(saved, header):
     assert read_table(path, fields, time_zone="America/New_York")["time"][0] == TEN
 
 
+@pytest.mark.parametrize("zone", ["CET", "CEST", "EET", "EEST"])
+def test_a_zone_known_in_cells_is_known_in_headers(saved, zone):
+    path, fields = saved(f"Time {zone}\n2024-03-14 12:00\n"), {"time": Column("time")}
+    with pytest.raises(ReadError, match="local times.*time_zone="):
+        read_table(path, fields)
+    assert read_table(path, fields, time_zone="Europe/Helsinki")["time"][0] == TEN
+
+
 def test_a_wind_file_in_local_time():
     with pytest.raises(ReadError, match="time_zone="):
         read_weather(FORMATS / "wind_local_time.csv")
