@@ -81,7 +81,7 @@ class Wanted:
         units: Mapping[str, str | float] | None = None,
     ) -> None:
         self.fields = fields
-        self.columns = dict(columns or {})
+        self.columns = {str(key): str(name) for key, name in (columns or {}).items()}
         if not set(self.columns) <= set(fields) and set(self.columns.values()) <= set(fields):
             # The map is the other way round, as DataFrame.rename takes it.
             self.columns = {ours: theirs for theirs, ours in self.columns.items()}
@@ -109,7 +109,7 @@ class Wanted:
         """Pair each wanted column with the header cell that names it best."""
         found: dict[str, Match] = {}
         for key, name in self.columns.items():
-            exact = [i for i, cell in enumerate(header) if cell.strip() == str(name)]
+            exact = [i for i, cell in enumerate(header) if cell.strip() == name]
             loose = [i for i, cell in enumerate(header) if _readings(cell)[0][0] == squash(name)]
             if positions := exact or loose:
                 notes = [note for _, note in _readings(header[positions[0]]) if note]

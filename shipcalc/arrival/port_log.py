@@ -63,10 +63,9 @@ def read_port_calls(source: Source, **options: Any) -> pd.DataFrame:
     for parser in parsers(source, _LOG, settings):
         parser.refuse_twins()
         header = parser.header_of("arrival")
-        named = {"arrival", *(settings.columns or {}).keys(), *(settings.columns or {}).values()}
-        at_berth = any(word in squash(header) for word in ("atb", "berth", "allfast")) or (
-            header in named and not squash(header).startswith("ata")
-        )
+        named = header == "arrival" or "arrival" in parser.chosen
+        berthing = any(word in squash(header) for word in ("atb", "berth", "allfast"))
+        at_berth = berthing or (named and not squash(header).startswith("ata"))
         parts += [rows.assign(at_berth=at_berth) for rows in read_rows(parser)]
     log = join(parts, _LOG)
     unnamed = ~(log[["imo", "mmsi"]].fillna(0) > 0).any(axis=1)

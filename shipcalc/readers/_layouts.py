@@ -65,7 +65,7 @@ def mend_header(table: Table, wanted: Wanted) -> Table:
         for start, names in _HEADERLESS.items():
             if row := re.search(f"(?m)^{start}[^\r\n]*", table.lines.start[:5000]):
                 table.supply_header(names.split(","), row[1], row[0])
-    chosen = {squash(str(name)) for name in wanted.columns.values()}
+    chosen = {squash(name) for name in wanted.columns.values()}
     has_messages = "message_type" in wanted.match(table.header)
     for position, name in enumerate(map(squash, table.header)):
         for misleading, pattern, meaning in _MISLEADING:

@@ -216,6 +216,14 @@ def test_the_time_of_berthing_is_preferred(header):
     assert (calls.arrival[0], calls.at_berth[0]) == (at(39), True)
 
 
+@pytest.mark.parametrize(
+    "columns", [{"arrival": "Made fast"}, {"arrival": "made_fast"}, {"Made fast": "arrival"}]
+)
+def test_a_column_named_as_the_arrival_is_the_time_of_berthing(columns):
+    port_log = log(28).rename(columns={"arrival": "Made fast"})
+    assert arrival.read_port_calls(port_log, columns=columns).at_berth[0]
+
+
 def test_the_kiel_canal_is_open_to_ships_that_fit():
     # The canal is 98.6 km, or 53 nm, from Brunsbüttel to Holtenau.
     through, around = arrival.sea_distance_nm(53.89, 9.14, 54.37, 10.15, kiel_canal=[True, False])

@@ -130,6 +130,12 @@ def test_a_time_zone_leaves_offsets_and_epochs_alone():
     assert set(parse_times(texts, time_zone="Europe/Oslo")) == {pd.Timestamp("2023-07-01 10:00Z")}
 
 
+@pytest.mark.parametrize("columns", [{"time": 1}, {1: "time"}])
+def test_a_header_may_be_a_number(columns):
+    table = read_table(pd.DataFrame([["Narvik", "2023-07-01 12:00"]]), FIELDS, columns=columns)
+    assert table["time"][0] == pd.Timestamp("2023-07-01 12:00Z")
+
+
 def test_the_header_may_give_the_zone():
     table = read_table(pd.DataFrame({"Time (UTC+2)": ["2023-07-01 12:00"]}), FIELDS)
     assert table["time"][0] == pd.Timestamp("2023-07-01 10:00Z")
