@@ -15,7 +15,7 @@ A file passes through these modules in order:
 """
 
 from shipcalc._io.columns import Column, Wanted
-from shipcalc._io.errors import ReadError, TooLarge, UnknownLayout, quoted
+from shipcalc._io.errors import ReadError, TooLarge, quoted
 from shipcalc._io.files import Source, expand
 from shipcalc._io.parsing import Options, Parser
 from shipcalc._io.rows import ORIGIN, join, leave_out, parsers, read_rows, split
@@ -29,7 +29,6 @@ __all__ = [
     "ReadError",
     "Source",
     "TooLarge",
-    "UnknownLayout",
     "Wanted",
     "expand",
     "factor",

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from shipcalc._io.errors import ReadError, UnknownLayout, quoted
+from shipcalc._io.errors import ReadError, UnknownLayout, columns_found, quoted
 from shipcalc._io.times import ZONE_HOURS
 from shipcalc._io.units import factor, is_unit
 from shipcalc._vocabulary import squash
@@ -172,15 +172,12 @@ class Wanted:
         missing = self.missing(found) or ([] if found else list(self.fields))
         if not missing:
             return found
-        cells = [quoted(cell.strip(), 40) for cell in header if cell.strip()]
-        shown = ", ".join(cells[:60]) + (f" and {len(cells) - 60} more" if cells[60:] else "")
         lacking = [
             f"{key} (given as {self.columns[key]!r})" if key in self.columns else key
             for key in missing
         ]
         raise UnknownLayout(
-            f"{name}: unknown layout. Columns found: {shown or 'none'}. "
-            f"Missing: {', '.join(lacking)}. "
+            f"{name}: unknown layout. {columns_found(header)} Missing: {', '.join(lacking)}. "
             f'Name them with columns={{"{missing[0]}": "your header"}}.',
             len(found),
         )

@@ -17,7 +17,7 @@ from typing import IO, Any, TypeAlias, TypeVar
 import pandas as pd
 import pyarrow as pa
 
-from shipcalc._io.errors import ReadError
+from shipcalc._io.errors import ReadError, as_damage
 
 OneSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Source: TypeAlias = OneSource | Iterable[OneSource]
@@ -106,10 +106,8 @@ class Stream:
         self.bytes_read = 0
 
     def read(self, size: int) -> bytes:
-        try:
+        with as_damage(self._member.name, *DAMAGE):
             data = self._unpacked.read(size)
-        except DAMAGE as error:
-            raise ReadError(f"{self._member.name}: damaged or cut short ({error})") from error
         self.bytes_read += len(data)
         if self.is_packed:
             _check_size(self._member.name, self.bytes_read, self.packed_bytes_read)
@@ -180,10 +178,8 @@ def members_of(path: Path, pattern: str | None) -> list[Member]:
         whole = [Member(path, path.stat().st_size)]
         if file.read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
             return whole
-        try:
+        with as_damage(path, *DAMAGE, NotImplementedError, UnicodeDecodeError):
             archive = zipfile.ZipFile(file)
-        except (*DAMAGE, NotImplementedError, UnicodeDecodeError) as error:
-            raise ReadError(f"{path}: damaged or cut short ({error})") from error
         if is_workbook(archive):
             return whole
         entries = [

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shipcalc._io import memory
-from shipcalc._io.errors import ReadError, TooLarge
+from shipcalc._io.errors import ReadError, TooLarge, as_damage
 from shipcalc._io.lines import Lines
 from shipcalc._io.tables import SAMPLE_ROWS, Cells, Table, from_objects
 
@@ -121,12 +121,10 @@ class JsonTable(Table):
         if _BYTES_PER_VALUE * sum(map(text.count, ",[{")) > memory.available_bytes():
             raise TooLarge(f"{self.name}: this JSON document would not fit in memory. {advice}")
         records, end, decoder = [], 0, json.JSONDecoder(strict=False)
-        try:
+        with as_damage(self.name, ValueError, RecursionError):
             while (end := next(_SPACE.finditer(text, end)).end()) < len(text):
                 value, end = decoder.raw_decode(text, end)
                 records += _records(value, any_key=True)
-        except (ValueError, RecursionError) as error:
-            raise ReadError(f"{self.name}: damaged or cut short ({error})") from None
         return _Block(records, list(range(1, len(records) + 1)), [], 1.0)
 
     def _read_lines(self) -> Iterator[_Block]:

@@ -25,6 +25,11 @@ def parsers(source: Source, fields: Mapping[str, Column], options: Options) -> I
         yield from (parser for parser, _, _ in found)
 
 
+def cell_error(parser: Parser, key: str, row: object, problem: str) -> ReadError:
+    header = quoted(parser.header_of(key))
+    return ReadError(f"{parser.table.name}, row {row}, column {header}: {problem}")
+
+
 def _fault_error(parser: Parser, row: Any, fault: pd.Series) -> ReadError:
     where, text = f"{parser.table.name}, row {row}", quoted(fault["text"])
     if fault["reason"] == RAGGED:
@@ -39,9 +44,7 @@ def _fault_error(parser: Parser, row: Any, fault: pd.Series) -> ReadError:
     problem = f"is not {kind}" + (f" in {column.unit}" if column.unit else "")
     if fault["reason"] == CLOCK_CHANGE:
         problem = "occurs twice or never, as the clocks change. Add its offset, such as +01:00"
-    return ReadError(
-        f"{where}, column {quoted(parser.header_of(fault['column']))}: {text} {problem}."
-    )
+    return cell_error(parser, fault["column"], row, f"{text} {problem}.")
 
 
 def _with_reasons(parser: Parser, batch: Batch) -> pd.DataFrame:

@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from shipcalc._io.columns import HEADER_ROWS, Wanted, with_units_row
-from shipcalc._io.errors import ReadError
+from shipcalc._io.errors import ReadError, as_damage
 from shipcalc._io.files import DAMAGE, Member
 from shipcalc._io.lines import Lines
 
@@ -27,6 +27,7 @@ BATCH_ROWS = 2**18
 # Workbooks, and Parquet inside a zip or gz, are opened whole.
 MAX_WHOLE_BYTES = 10**9
 MAX_SHEET_CELLS = 50 * 10**6
+_PARQUET_DAMAGE = (pa.ArrowException, OSError, KeyError, ValueError)
 
 
 @dataclass
@@ -156,27 +157,21 @@ class ParquetTable(Table):
     def __init__(self, member: Member) -> None:
         self.name = member.name
         self._source = _whole(member, b"PAR1")
-        try:
-            with pq.ParquetFile(self._source) as file:
-                self._names = file.schema_arrow.names
-                self.header = list(self._names)
-                top = next(file.iter_batches(SAMPLE_ROWS), None)
+        with as_damage(self.name, *_PARQUET_DAMAGE), pq.ParquetFile(self._source) as file:
+            self._names = file.schema_arrow.names
+            self.header = list(self._names)
+            top = next(file.iter_batches(SAMPLE_ROWS), None)
             self.top = list(zip(*map(_plain_cells, top.columns if top else []), strict=True))
-        except (pa.ArrowException, OSError, ValueError) as error:
-            raise ReadError(f"{self.name}: damaged or cut short ({error})") from error
 
     def batches(self, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Cells]:
         start = 0
-        try:
-            with pq.ParquetFile(self._source) as file:
-                for batch in file.iter_batches(BATCH_ROWS, columns=[self._names[i] for i in kinds]):
-                    batch.validate(full=True)
-                    rows = np.arange(start + 1, start + len(batch) + 1)
-                    start += len(batch)
-                    columns = {i: batch.column(self._names[i]) for i in kinds}
-                    yield Cells(columns, rows, start / max(file.metadata.num_rows, 1))
-        except (pa.ArrowException, OSError, KeyError, ValueError) as error:
-            raise ReadError(f"{self.name}: damaged or cut short ({error})") from error
+        with as_damage(self.name, *_PARQUET_DAMAGE), pq.ParquetFile(self._source) as file:
+            for batch in file.iter_batches(BATCH_ROWS, columns=[self._names[i] for i in kinds]):
+                batch.validate(full=True)
+                rows = np.arange(start + 1, start + len(batch) + 1)
+                start += len(batch)
+                columns = {i: batch.column(self._names[i]) for i in kinds}
+                yield Cells(columns, rows, start / max(file.metadata.num_rows, 1))
 
 
 class SheetTable(Table):

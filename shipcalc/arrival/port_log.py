@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from shipcalc import geography
-from shipcalc._io import Column, Options, ReadError, Source, join, parsers, read_rows, split
-from shipcalc._io import leave_out as give_reason
+from shipcalc._io import Column, Options, ReadError, Source
+from shipcalc._io.rows import join, leave_out, parsers, read_rows, split
 from shipcalc._vocabulary import headers, squash
 from shipcalc.ais import locate, stops
 
@@ -73,7 +73,7 @@ def read_port_calls(source: Source, **options: Any) -> pd.DataFrame:
     if usable.any() and unnamed[usable].all():
         where = "the table" if isinstance(source, pd.DataFrame) else source
         raise ReadError(f"{where}: no call has an imo or an mmsi; name the column with columns=")
-    log = give_reason(log, unnamed, "no imo or mmsi")
+    log = leave_out(log, unnamed, "no imo or mmsi")
     arrival = log["time_at_berth"].fillna(log["arrival"])
     local = arrival[usable].dt.tz_convert(settings.time_zone or "UTC").dt.tz_localize(None)
     log = log.assign(

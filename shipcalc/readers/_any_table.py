@@ -5,20 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from shipcalc._io import (
-    ORIGIN,
-    Column,
-    Options,
-    ReadError,
-    Source,
-    join,
-    parsers,
-    quoted,
-    read_rows,
-    split,
-)
+from shipcalc._io import Column, Options, ReadError, Source, quoted
 from shipcalc._io.numbers import to_numbers
 from shipcalc._io.parsing import in_utc
+from shipcalc._io.rows import ORIGIN, join, parsers, read_rows, split
 from shipcalc._io.tables import from_series
 from shipcalc._io.times import day_orders_shown, to_times
 

@@ -5,18 +5,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from shipcalc._io import (
-    Column,
-    Options,
-    ReadError,
-    Source,
-    join,
-    leave_out,
-    parsers,
-    quoted,
-    read_rows,
-    split,
-)
+from shipcalc._io import Column, Options, ReadError, Source, quoted
+from shipcalc._io.rows import join, leave_out, parsers, read_rows, split
 from shipcalc._vocabulary import headers, register_ship_type
 
 _PORTS = "ports under a MS jurisdiction"

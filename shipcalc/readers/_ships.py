@@ -7,21 +7,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from shipcalc._constants import NO_BEAM_M, NO_LENGTH_M, REGISTER_UNKNOWN
-from shipcalc._io import (
-    Column,
-    Options,
-    Parser,
-    ReadError,
-    Source,
-    UnknownLayout,
-    factor,
-    join,
-    leave_out,
-    parsers,
-    quoted,
-    read_rows,
-    split,
-)
+from shipcalc._io import Column, Options, Parser, Source, factor
+from shipcalc._io.errors import UnknownLayout, columns_found, quoted
+from shipcalc._io.rows import cell_error, join, leave_out, parsers, read_rows, split
 from shipcalc._vocabulary import headers, register_ship_type, squash
 from shipcalc.readers._ais_columns import ANONYMOUS
 
@@ -152,12 +140,8 @@ def _check_values(parser: Parser, rows: pd.DataFrame) -> pd.DataFrame:
         impossible = rows[((rows[key] < low) | (rows[key] > high)) & rows["reason"].isna()]
         if key == "mmsi":
             impossible = impossible[~impossible[key].between(ANONYMOUS[0], ANONYMOUS[-1])]
-        if len(impossible):
-            raise ReadError(
-                f"{parser.table.name}, row {impossible['row'].iloc[0]}, column "
-                f"{quoted(parser.header_of(key))}: {impossible[key].iloc[0]:.12g} is not a "
-                f"possible {key}."
-            )
+        for row, value in impossible[["row", key]].head(1).itertuples(index=False):
+            raise cell_error(parser, key, row, f"{value:.12g} is not a possible {key}.")
     _refuse_thousands(parser, rows)
     return rows
 
@@ -176,11 +160,11 @@ def _refuse_thousands(parser: Parser, rows: pd.DataFrame) -> None:
         least = size["loa_m"].clip(lower=100).fillna(100) if unit == "t" else 100
         doubtful = large | in_megawatts if unit == "kW" else large
         for _, row in rows[doubtful & (rows[key] < least)].iterrows():
-            raise ReadError(
-                f"{parser.table.name}, row {row['row']}, column {quoted(parser.header_of(key))}: "
+            problem = (
                 f"{row[key]:g} {unit} is too little {word} for a ship of this size. If the column "
                 f'is in thousands of {unit}, say so with units={{"{key}": 1000}}.'
             )
+            raise cell_error(parser, key, row["row"], problem)
 
 
 def _set_aside_present_values(parser: Parser) -> None:
@@ -289,11 +273,10 @@ def read_ships(
     for parser in others:
         # A sheet of notes may stand beside the list, but a file of its own must be one.
         if not found or ", sheet " not in parser.table.name:
-            header = ", ".join(quoted(name) for name in parser.table.header[:60] if name)
             missing = ", ".join(key for key in _ALWAYS if key not in parser.found)
             raise UnknownLayout(
-                f"{parser.table.name}: unknown layout. Columns found: {header}. Missing: "
-                f'{missing}. Name at least two with columns={{"dwt_t": "your header"}}.'
+                f"{parser.table.name}: unknown layout. {columns_found(parser.table.header)} "
+                f'Missing: {missing}. Name at least two with columns={{"dwt_t": "your header"}}.'
             )
     keys = [key for key in _FIELDS if key in _ALWAYS or key in found]
     rows = join(parts, _FIELDS)

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shipcalc._io import Options, Parser, Source, factor, join, leave_out, parsers, read_rows, split
+from shipcalc._io import Options, Parser, Source, factor
+from shipcalc._io.errors import columns_found
+from shipcalc._io.rows import join, leave_out, parsers, read_rows, split
 from shipcalc._vocabulary import headers, squash
 from shipcalc.readers import Column, ReadError, parse_numbers
 from shipcalc.waterway.conditions import is_grid
@@ -63,10 +65,6 @@ _CURRENT = _PLACE | {
 }
 
 
-def _error(parser: Parser, key: str, problem: str) -> ReadError:
-    return ReadError(f"{parser.table.name}, column {parser.header_of(key)!r}: {problem}")
-
-
 def _demand_unit(parser: Parser, key: str) -> None:
     """Knots and m/s, or metres and miles, cannot be told apart from the numbers alone."""
     match, unit = parser.found[key], str(parser.fields[key].unit)
@@ -80,7 +78,7 @@ def _demand_unit(parser: Parser, key: str) -> None:
     ):
         choices = "'kn', 'm/s', 'km/h' or 'cm/s'" if unit == "m/s" else "'m', 'km', 'nm' or 'mi'"
         advice = f"Put it in the header, or pass units={{{key!r}: unit}} with {choices}."
-        raise _error(parser, key, f"no unit is stated. {advice}")
+        raise parser.error(key, f"no unit is stated. {advice}")
 
 
 def _degrees(parser: Parser, rows: pd.DataFrame, key: str) -> np.ndarray:
@@ -104,7 +102,7 @@ def _flow(parser: Parser, speed: str, direction: str) -> list[pd.DataFrame]:
     if not (polar or parts or only_visibility):
         raise ReadError(
             f"{parser.table.name}: needs {speed} and {direction}, or east_ms and north_ms. "
-            f"Columns found: {', '.join(map(repr, parser.table.header[:60]))}. "
+            f"{columns_found(parser.table.header)} "
             f"Name them with columns={{{speed!r}: 'your header'}}."
         )
     for key in sorted(found & {"visibility_m", *([speed] if polar else ["east_ms", "north_ms"])}):
@@ -112,14 +110,14 @@ def _flow(parser: Parser, speed: str, direction: str) -> list[pd.DataFrame]:
     if polar:
         wrong_way = {"to", "towards"} if turn_deg else {"from"}
         if parser.found[direction].note.lower() in wrong_way:
-            raise _error(parser, direction, "wind must be given as from, and current as towards.")
+            raise parser.error(direction, "wind must be given as from, and current as towards.")
 
     tables = []
     for rows in read_rows(parser):
         if polar:
             written = (rows[speed] / parser.found[speed].scale).round(6)
             for row in rows["row"][(written < 0) & ~written.isin(_NO_READING)].head(1):
-                raise _error(parser, speed, f"row {row} is negative. Give speed and direction.")
+                raise parser.error(speed, f"row {row} is negative. Give speed and direction.")
             rows[direction] = _degrees(parser, rows, direction)
         elif parts:
             rows[speed] = np.hypot(rows["east_ms"], rows["north_ms"])
