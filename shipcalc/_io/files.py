@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from fnmatch import fnmatch
-from pathlib import Path, PurePosixPath
-from typing import IO, Any, TypeAlias, TypeVar
+from pathlib import Path, PurePath
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -21,7 +21,6 @@ from shipcalc._io.errors import ReadError, as_damage
 
 OneSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Source: TypeAlias = OneSource | Iterable[OneSource]
-File = TypeVar("File")
 
 MAX_UNPACKED_BYTES = 100 * 10**9
 # Real AIS packs about ten to one. Small files may pack as tightly as they like.
@@ -41,10 +40,11 @@ _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x50\x2a\x4d\x18": _open_zstd,  # as pzstd starts
 }
 _NOT_TABLES = {".pdf", ".md", ".html", ".xml", ".png", ".jpg", ".docx", ".py", ".ipynb"}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
-def _may_be_table(relative: PurePosixPath | Path) -> bool:
+def _may_be_table(relative: PurePath) -> bool:
     """False for what operating systems and publishers put beside data files."""
     return not (
         any(part.startswith((".", "_", "~$")) and part != ".." for part in relative.parts)
@@ -53,9 +53,11 @@ def _may_be_table(relative: PurePosixPath | Path) -> bool:
     )
 
 
-def _json_as_last_resort(files: list[File], name: Callable[[File], str]) -> list[File]:
-    """Beside other files, a .json file describes the data. Alone, such files are the data."""
-    return [file for file in files if not name(file).lower().endswith(".json")] or files
+def _data_files(names: Iterable[str]) -> set[str]:
+    """Those of the files in a folder or zip that may hold data."""
+    tables = {name for name in names if _may_be_table(PurePath(name))}
+    # Beside other files, a .json file describes the data. Alone, such files are the data.
+    return {name for name in tables if not name.lower().endswith(".json")} or tables
 
 
 def expand(source: Source) -> list[Path | pd.DataFrame]:
@@ -65,13 +67,14 @@ def expand(source: Source) -> list[Path | pd.DataFrame]:
     if isinstance(source, str | os.PathLike):
         path = Path(os.path.expanduser(source))
         if path.is_dir():
-            files = [file for file in path.rglob("*") if _may_be_table(file.relative_to(path))]
-            files = _json_as_last_resort([file for file in files if file.is_file()], str)
+            inside = (str(file.relative_to(path)) for file in path.rglob("*") if file.is_file())
+            files = [path / name for name in _data_files(inside)]
         elif not path.exists() and glob.has_magic(str(path)):
-            files = [Path(file) for file in glob.glob(str(path), recursive=True)]
+            matches = map(Path, glob.glob(str(path), recursive=True))
+            files = [file for file in matches if file.is_file()]
         else:
             return [path]
-        if not (files := [file for file in files if file.is_file()]):
+        if not files:
             raise FileNotFoundError(f"{source}: no files to read")
         return list(sorted(files))
     if isinstance(source, bytes) or hasattr(source, "read") or not isinstance(source, Iterable):
@@ -168,10 +171,6 @@ class Member:
             return head
 
 
-def is_workbook(archive: zipfile.ZipFile) -> bool:
-    return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
-
-
 def members_of(path: Path, pattern: str | None) -> list[Member]:
     """The file itself or, for a zip, the files in it, those at the top first."""
     with path.open("rb") as file:
@@ -180,16 +179,11 @@ def members_of(path: Path, pattern: str | None) -> list[Member]:
             return whole
         with as_damage(path, *DAMAGE, NotImplementedError, UnicodeDecodeError):
             archive = zipfile.ZipFile(file)
-        if is_workbook(archive):
+        if _WORKBOOK_PARTS & set(archive.namelist()):
             return whole
-        entries = [
-            entry
-            for entry in archive.infolist()
-            if not entry.is_dir()
-            and _may_be_table(PurePosixPath(entry.filename))
-            and fnmatch(entry.filename, pattern or "*")
-        ]
-    entries = _json_as_last_resort(entries, lambda entry: entry.filename)
+        files = [entry for entry in archive.infolist() if not entry.is_dir()]
+    names = _data_files(file.filename for file in files if fnmatch(file.filename, pattern or "*"))
+    entries = [file for file in files if file.filename in names]
     if not entries:
         raise ReadError(f"{path}: holds no table" + (f" matching {pattern!r}" if pattern else ""))
     _check_size(str(path), sum(entry.file_size for entry in entries), whole[0].size)

@@ -121,12 +121,8 @@ class FrameTable(Table):
         yield Cells(columns, np.arange(1, len(self._frame) + 1), 1.0)
 
 
-def _whole(member: Member, magic: bytes) -> Any:
-    """Something that Parquet and workbook libraries can seek in."""
-    if member.entry is None:
-        with member.path.open("rb") as file:
-            if file.read(len(magic)) == magic:
-                return str(member.path)
+def _in_memory(member: Member) -> io.BytesIO:
+    """The unpacked bytes, for the Parquet and workbook libraries to seek in."""
     buffer = io.BytesIO()
     with member.open() as stream:
         while data := stream.read(2**24):
@@ -145,18 +141,17 @@ def _check_whole_size(name: str, size: int) -> None:
 
 
 def _plain_cells(column: pa.Array) -> list[Any]:
-    is_instant = pa.types.is_timestamp(column.type) or pa.types.is_date(column.type)
-    return (
-        [None] * len(column)
-        if is_instant or pa.types.is_nested(column.type)
-        else column.to_pylist()
-    )
+    kind = column.type
+    if pa.types.is_timestamp(kind) or pa.types.is_date(kind) or pa.types.is_nested(kind):
+        return [None] * len(column)
+    return column.to_pylist()
 
 
 class ParquetTable(Table):
     def __init__(self, member: Member) -> None:
         self.name = member.name
-        self._source = _whole(member, b"PAR1")
+        with member.open() as stream:
+            self._source = _in_memory(member) if stream.is_packed else str(member.path)
         with as_damage(self.name, *_PARQUET_DAMAGE), pq.ParquetFile(self._source) as file:
             self._names = file.schema_arrow.names
             self.header = list(self._names)
@@ -190,7 +185,7 @@ class SheetTable(Table):
         yield Cells(columns, self._start + 1 + np.arange(len(self._rows)), 1.0)
 
 
-def _check_workbook_size(name: str, source: Any) -> None:
+def _check_workbook_size(name: str, source: io.BytesIO) -> None:
     """A sheet is opened as a full rectangle, so one far-off cell could exhaust memory."""
     with zipfile.ZipFile(source) as archive:
         _check_whole_size(name, sum(entry.file_size for entry in archive.infolist()))
@@ -215,9 +210,7 @@ def _check_workbook_size(name: str, source: Any) -> None:
 def sheets(member: Member, head: bytes, wanted: Wanted, pattern: str | None) -> Iterator[Table]:
     from python_calamine import CalamineError, CalamineWorkbook
 
-    source = _whole(member, head[:4])
-    if isinstance(source, str):
-        source = io.BytesIO(member.path.read_bytes())  # by name, calamine trusts the extension
+    source = _in_memory(member)  # by name, calamine trusts the extension
     try:
         if head.startswith(b"PK"):
             _check_workbook_size(member.name, source)

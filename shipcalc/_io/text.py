@@ -6,16 +6,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 # What people, databases and spreadsheets write for "no value".
-NO_VALUE = pa.array(["", "-", "--", "?", "n/a", "n.a.", "#n/a", "nan", "null", "<na>", "\\n"])
-NO_NUMBER = pa.concat_arrays(
-    [
-        NO_VALUE,
-        pa.array(
-            ["na", "nat", "none", "nil", ".", "unknown", "undefined", "not available", "missing"]
-            + ["not applicable", "tba", "tbd", "tbc", "tbn", "division by zero!", "#div/0!"]
-            + ["#value!", "#ref!", "#name?", "#num!", "#null!", "missing source values!", "---"]
-        ),
-    ]
+NO_VALUE = ["", "-", "--", "?", "n/a", "n.a.", "#n/a", "nan", "null", "<na>", "\\n"]
+NO_NUMBER = (
+    NO_VALUE
+    + ["na", "nat", "none", "nil", ".", "unknown", "undefined", "not available", "missing"]
+    + ["not applicable", "tba", "tbd", "tbc", "tbn", "division by zero!", "#div/0!"]
+    + ["#value!", "#ref!", "#name?", "#num!", "#null!", "missing source values!", "---"]
 )
 
 
@@ -26,7 +22,7 @@ def distinct(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     return cells.dictionary.cast(pa.string()), cells.indices
 
 
-def tidy(texts: pa.Array, missing: pa.Array = NO_VALUE) -> pa.Array:
+def tidy(texts: pa.Array, missing: list[str] = NO_VALUE) -> pa.Array:
     if not pc.all(pc.ascii_is_printable(texts)).as_py():
         texts = pc.utf8_normalize(texts, "NFKC")
         texts = pc.replace_substring_regex(texts, r"\x1b\[[0-9;]*m|[\x00\x{200b}\x{feff}]", "")
@@ -34,7 +30,7 @@ def tidy(texts: pa.Array, missing: pa.Array = NO_VALUE) -> pa.Array:
         texts = pc.replace_substring_regex(texts, "[‘’]", "'")
         texts = pc.replace_substring_regex(texts, "[‐–—]", "-")
     texts = pc.utf8_trim_whitespace(texts)
-    return pc.if_else(pc.is_in(pc.utf8_lower(texts), missing), None, texts)
+    return pc.if_else(pc.is_in(pc.utf8_lower(texts), pa.array(missing)), None, texts)
 
 
 def respell(texts: pa.Array, spelling: Callable[[str], str | None] | None) -> pa.Array:

@@ -114,8 +114,8 @@ def read_ais(
                 )
         finished += size
     kept, left_out, _ = zip(*parts or [no_fixes()], strict=True)
-    dropped = pd.concat(left_out, ignore_index=True)
-    if len(dropped) and not sum(map(len, kept)):
+    ais, dropped = pd.concat(kept, ignore_index=True), pd.concat(left_out, ignore_index=True)
+    if ais.empty and len(dropped):
         raise nothing_read(dropped["file"].iloc[0], Counter(dropped["reason"]))
-    _warn_of_damage(dropped, sum(map(len, kept)))
-    return with_left_out(pd.concat(kept, ignore_index=True), dropped)
+    _warn_of_damage(dropped, len(ais))
+    return with_left_out(ais, dropped)

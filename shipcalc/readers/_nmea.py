@@ -21,8 +21,8 @@ _BLOCK_BYTES = 2**22
 # A tag block, an AIS sentence or another sentence, each with its checksum.
 _PIECE = re.compile(
     rb"(?:\\(?P<tags>[a-z]:[^\\*!]{0,300})"
-    rb"|!(?P<ais>\w\wVD[MO],(?P<total>\d),(?P<number>\d),(?P<sequence>\d{0,9}),(?P<channel>\w?),"
-    rb"(?P<payload>[^,]{0,300}),(?P<fill>\d))"
+    rb"|!(?P<ais>(?P<talker>\w\wVD[MO]),(?P<total>\d),(?P<number>\d),(?P<sequence>\d{0,9}),"
+    rb"(?P<channel>\w?),(?P<payload>[^,]{0,300}),(?P<fill>\d))"
     rb"|\$(?P<other>[A-Z]{4,6},[^*$!\\]{0,300}))\*(?P<sum>[0-9A-Fa-f]{2})"
     rb"|\\(?P<unchecked>[a-z]:[^\\*!]{0,300})\\"
 )
@@ -191,12 +191,7 @@ class _Receiver:
         total, number = sentence.match.group("total", "number")
         if total != b"1":
             station = sentence.tags.get(b"g", b"").split(b"-")[-1] or sentence.tags.get(b"s", b"")
-            key = (
-                station,
-                sentence.match["ais"][:5],
-                *sentence.match.group("channel", "sequence"),
-                total,
-            )
+            key = (station, *sentence.match.group("talker", "channel", "sequence", "total"))
             if number != b"1" and key not in self._waiting and (b"", *key[1:]) in self._waiting:
                 key = (b"", *key[1:])
             earlier = self._waiting.pop(key, [])
@@ -269,22 +264,18 @@ class NmeaLog:
 
     def _batch(self, messages: list[tuple[Any, ...]], faults: list[_Fault], done: float) -> Batch:
         """A line may hold several messages, so the line's number is a column: `row`."""
-        rows, times, *columns = (
-            zip(*messages, strict=True) if messages else [()] * (2 + len(_ATTRIBUTES))
-        )
-        values: dict[str, Any] = {"row": np.array(rows, dtype=np.int64)}
-        values["time"] = in_utc(self._times(pa.array(times, pa.string())))
-        for key, cells in zip(_ATTRIBUTES, columns, strict=True):
+        table = pd.DataFrame(messages, columns=["row", "time", *_ATTRIBUTES], dtype=object)
+        values: dict[str, Any] = {"row": table["row"].to_numpy(np.int64)}
+        values["time"] = in_utc(self._times(pa.array(table["time"], pa.string())))
+        for key in _ATTRIBUTES:
             if FIELDS[key].kind == "text":
-                texts = [str(int(cell)) if isinstance(cell, int) else cell for cell in cells]
+                texts = [str(int(cell)) if isinstance(cell, int) else cell for cell in table[key]]
                 values[key] = to_text(pa.array(texts, pa.string()), FIELDS[key])
             else:
-                values[key] = np.array(cells, dtype=float)
+                values[key] = table[key].to_numpy(float)
         rows, reasons, lines = zip(*faults, strict=True) if faults else ((), (), ())
         faults.clear()
-        # The faults are numbered on from the messages.
-        numbers = len(messages) + np.arange(len(rows))
-        table = faults_table(
-            numbers, reasons, [line[:1000].decode(errors="replace") for line in lines]
-        )
-        return Batch(pd.DataFrame(values), table.assign(row=np.array(rows, dtype=np.int64)), done)
+        numbers = len(messages) + np.arange(len(rows))  # numbered on from the messages
+        texts = [line[:1000].decode(errors="replace") for line in lines]
+        lost = faults_table(numbers, reasons, texts).assign(row=np.array(rows, dtype=np.int64))
+        return Batch(pd.DataFrame(values), lost, done)

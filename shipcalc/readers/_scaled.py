@@ -20,8 +20,7 @@ _UNITS = {"sog_kn": "knots, as these ships move", "draught_m": "metres, in these
 
 
 def _whole(numbers: pd.Series) -> bool:
-    values = numbers.to_numpy()
-    return not any((np.floor(x) < x).any() for x in (values[:1000], values)) and numbers.count() > 0
+    return numbers.count() > 0 and not (np.floor(numbers) < numbers).any()
 
 
 def _raw_positions(values: pd.DataFrame) -> bool:
@@ -74,11 +73,10 @@ def _advice(values: pd.DataFrame, stated: set[str]) -> dict[str, str | float]:
     if {"lat", "lon"} & open_to_doubt and _raw_positions(values):
         advice = dict.fromkeys(["lat", "lon"], "1/600000deg")
     per_degree = _PER_DEGREE if advice else 1
+    if "cog_deg" in open_to_doubt and per_degree > 1 and _whole(values["cog_deg"]):
+        advice["cog_deg"] = 0.1
     for key in ("cog_deg", "heading_deg"):
-        if key in open_to_doubt and (
-            _raw_angles(values[key])
-            or (per_degree > 1 and key == "cog_deg" and _whole(values[key]))
-        ):
+        if key in open_to_doubt and _raw_angles(values[key]):
             advice[key] = 0.1
     if "sog_kn" in open_to_doubt and _whole(speeds := values["sog_kn"]):
         tenths = _speeds_against_positions(values, per_degree)
@@ -87,11 +85,8 @@ def _advice(values: pd.DataFrame, stated: set[str]) -> dict[str, str | float]:
             advice["sog_kn"] = 0.1
     if "draught_m" in open_to_doubt:
         draughts = values["draught_m"][values["draught_m"] > 0]
-        if (
-            _raw_draughts(values)
-            or (draughts > DEEPEST_DRAUGHT_M).mean() > 0.5
-            or (per_degree > 1 and _whole(draughts))
-        ):
+        too_deep = (draughts > DEEPEST_DRAUGHT_M).mean() > 0.5
+        if too_deep or _raw_draughts(values) or (per_degree > 1 and _whole(draughts)):
             advice["draught_m"] = 0.1
     return advice
 
