@@ -42,6 +42,8 @@ def sliders(
     grid = np.meshgrid(*axes.values(), indexing="ij")
     result = function(**{name: mesh.ravel() for name, mesh in zip(axes, grid, strict=True)})
     curves = result if isinstance(result, Mapping) else {y_label: result}
+    if len(curves) > len(COLOURS):
+        raise ValueError(f"function must give at most {len(COLOURS)} curves, one for each colour")
     controls = []
     for name, values in axes.items():
         is_text = values.dtype.kind not in "iuf"

@@ -54,8 +54,15 @@ def open_page(page: "Page", file: Path) -> None:
 
 
 def page_names(root: Path) -> list[str]:
-    """List the book's pages in reading order."""
-    return list(parse_toc_yaml(root / "_toc.yml"))
+    """List the book's pages in reading order, and then those that it includes by a pattern."""
+    contents = parse_toc_yaml(root / "_toc.yml")
+    files = sorted(
+        file
+        for pattern in contents.globs()
+        for file in root.glob(pattern.removesuffix(".md") + ".md")
+    )
+    globbed = (file.relative_to(root).with_suffix("").as_posix() for file in files)
+    return list(dict.fromkeys([*contents, *globbed]))
 
 
 def print_book(root: Path) -> Path:

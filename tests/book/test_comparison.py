@@ -99,6 +99,11 @@ def test_glue_refuses_unrounded_numbers():
         glue(share=1 / 3)
 
 
+def test_sliders_drop_no_curve():
+    with pytest.raises(ValueError, match="at most 9 curves"):
+        sliders(lambda x: dict.fromkeys("abcdefghij", x), {"x": ("x", [1])}, y_label="", caption="")
+
+
 def test_sliders_refuse_a_grid_too_large_for_a_page():
     with pytest.raises(ValueError, match="10,000"):
         sliders(np.abs, {"x": ("x", np.arange(10_001))}, y_label="y", caption="")

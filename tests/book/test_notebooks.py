@@ -90,3 +90,12 @@ def test_every_difference_has_its_reason(board):
 def test_every_paper_has_a_notebook_that_needs_no_outside_data(paper):
     sources = SOURCES.glob(f"notebooks/{paper}/*.md")
     assert any(not notebooks.needed_sets(notebooks.read(source)) for source in sources)
+
+
+def test_the_pdf_has_the_pages_that_the_contents_give_by_a_pattern(tmp_path):
+    (tmp_path / "mine").mkdir()
+    for name in ("mine/b.md", "mine/a.md", "mine/a.ipynb"):
+        (tmp_path / name).touch()
+    toc = "format: jb-book\nroot: index\nchapters:\n- file: first\n- glob: mine/*\n"
+    (tmp_path / "_toc.yml").write_text(toc)
+    assert pdf.page_names(tmp_path) == ["index", "first", "mine/a", "mine/b"]
