@@ -3,10 +3,11 @@
     python benchmarks/archive.py [--rows 5e6 50e6] [--ships 12716] [--runs 3] [--scratch DIR]
 
 The fleet is simulated, and as large as the emissions paper's, with about one fix an hour. More
-rows mean more days. Fifty million rows need about 9 GB of scratch space.
+rows mean more days. Fifty million rows need about 10 GB of scratch space.
 """
 
 import argparse
+import hashlib
 import json
 import os
 import shutil
@@ -16,6 +17,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -24,8 +26,10 @@ import psutil
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
+import pyarrow.parquet as pq
 
 from shipcalc import archive, emissions, simulate
+from shipcalc.archive._layout import SCHEMA, SHIP_GROUPS, TEXT_COLUMNS, stable_order
 
 PAPER_ROWS = 330e6
 TARGET_OVER_SCAN = 4
@@ -116,6 +120,39 @@ def bare_scan(files: list[Path]) -> float:
     return time.perf_counter() - started
 
 
+def bare_round_trip(files: list[Path], folder: Path) -> float:
+    """Seconds for pyarrow to make such an archive and read it back: no checks, no features."""
+    typed = pyarrow.csv.ConvertOptions(column_types=SCHEMA)
+    packing = {name: "none" if name in ("lat", "lon") else "lz4" for name in SCHEMA.names}
+
+    def write(file: Path) -> None:
+        with file.open("rb") as content:
+            hashlib.file_digest(content, "sha256")
+        table = pyarrow.csv.read_csv(file, convert_options=typed)
+        mmsi = table["mmsi"].to_numpy()
+        table = table.take(stable_order(mmsi % SHIP_GROUPS << 50 | mmsi))
+        edges = np.append(0, np.bincount(mmsi % SHIP_GROUPS, minlength=SHIP_GROUPS).cumsum())
+        for group, (start, stop) in enumerate(pairwise(edges)):
+            path = folder / f"{group}-{file.stem}.parquet"
+            pq.write_table(
+                table[start:stop], path, compression=packing, use_dictionary=TEXT_COLUMNS
+            )
+
+    def read(group: int) -> None:
+        parts = (pq.ParquetFile(path) for path in sorted(folder.glob(f"{group}-*")))
+        table = pa.concat_tables(part.read(["mmsi", *NEEDED], use_threads=False) for part in parts)
+        table.take(stable_order(table["mmsi"].to_numpy()))
+
+    folder.mkdir()
+    started = time.perf_counter()
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(write, files))
+        list(pool.map(read, range(SHIP_GROUPS)))
+    seconds = time.perf_counter() - started
+    shutil.rmtree(folder)
+    return seconds
+
+
 def gigabytes(folder: Path) -> float:
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e9
 
@@ -126,8 +163,13 @@ def benchmark(rows: int, args: argparse.Namespace) -> dict[str, float]:
         ships, originals = write_input(folder, rows, args.ships)
         expected = emissions.annual_features(originals, ships)  # also compiles, outside the timing
         files = sorted((folder / "days").iterdir())
-        runs = sorted((measure(folder) for _ in range(args.runs)), key=lambda run: run["total"])
-        scan, got = bare_scan(files), runs[len(runs) // 2]
+        # A machine's speed drifts, so the scans are taken between the runs.
+        scans, runs = [bare_scan(files)], []
+        for _ in range(args.runs):
+            runs.append(measure(folder))
+            scans.append(bare_scan(files))
+        runs.sort(key=lambda run: run["total"])
+        scan, got = float(np.median(scans)), runs[len(runs) // 2]
         features = pd.read_parquet(folder / "features.parquet")
         same_ships = features[features["mmsi"].isin(ships["mmsi"])].reset_index(drop=True)
         pd.testing.assert_frame_equal(same_ships, expected, check_exact=True)
@@ -140,6 +182,7 @@ def benchmark(rows: int, args: argparse.Namespace) -> dict[str, float]:
             "ship-years": len(features),
             "  checked equal to in-memory": len(expected),
             "bare scan, s": scan,
+            "bare round trip, s": bare_round_trip(files, folder / "bare"),
             "ingest, s": got["ingest"],
             "annual features, s": got["features"],
             "whole, with start-up, s": got["total"],

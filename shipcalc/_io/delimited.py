@@ -184,6 +184,7 @@ class CsvTable(Table):
 
 
 def _joined(parts: list[Cells]) -> Cells:
+    """One batch of plain arrays, from blocks of chunked ones."""
     columns = {
         i: pa.concat_arrays([chunk for part in parts for chunk in part.columns[i].chunks])
         for i in parts[0].columns

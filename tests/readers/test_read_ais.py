@@ -7,6 +7,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from shipcalc import left_out, read_ais
+from shipcalc._io import delimited
 from shipcalc._io import lines as _lines
 from shipcalc._io import memory as _memory
 from shipcalc.readers import ReadError
@@ -194,8 +195,8 @@ def test_a_lone_quote_swallows_no_rows(saved, names):
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("threads", [1, 3])
-def test_the_result_does_not_depend_on_batches(saved, monkeypatch, newline, threads):
+@pytest.mark.parametrize(("threads", "blocks"), [(1, 1), (3, 1), (3, 2)])
+def test_the_result_does_not_depend_on_batches(saved, monkeypatch, newline, threads, blocks):
     rows = [
         f'{219000000 + i};{1 + i // 3:02}/02/2023 10:00;{91 if i == 30 else 55},5;11;"É{i}\nb"\n'
         for i in range(40)  # only the last four dates show that the day is first
@@ -204,12 +205,24 @@ def test_the_result_does_not_depend_on_batches(saved, monkeypatch, newline, thre
     with pytest.warns(UserWarning, match="row 64"):
         whole = read_ais(path)
         monkeypatch.setattr(_lines, "BLOCK_BYTES", 397)
+        monkeypatch.setattr(delimited, "_BLOCKS_IN_A_BATCH", blocks)
         monkeypatch.setattr(pa, "cpu_count", lambda: threads)
         pieces = read_ais(path)
     assert whole["name"].tolist() == [f"É{i} b" for i in range(40) if i != 30]
     assert whole["time"][0] == utc("2023-02-01 10:00")
     assert_frame_equal(pieces, whole)
     assert_frame_equal(left_out(pieces), left_out(whole))
+
+
+def test_blocks_that_are_read_in_different_ways_join_up(saved, monkeypatch):
+    rows = [f"{219000000 + i},2023-02-01T10:00:00Z,55.5,11.5,{i / 10}\n" for i in range(600)]
+    rows[250] = rows[250].replace("25.0", "25 kn")  # its block is read as text
+    rows[400] = "219000400,2023-02-01T10:00\n"  # and this one's line by line
+    monkeypatch.setattr(_lines, "BLOCK_BYTES", 1000)
+    with pytest.warns(UserWarning, match="row 402"):
+        ais = read_ais(saved(HEADER + "".join(rows)))
+    assert ais["sog_kn"].tolist() == [i / 10 for i in range(600) if i != 400]
+    assert left_out(ais)["row"].tolist() == [402]
 
 
 def test_reading_its_own_result_changes_nothing(inputs):
