@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby, islice
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,6 @@ _EMPTY = ["", " ", "NA", "N/A", "n/a", "NULL", "null", "None", "\\N"]
 _REPEATED_TEXT = pa.dictionary(pa.int32(), pa.string())
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|\Z)")
 _MAX_COLUMNS = 16_384  # as in a spreadsheet
-_BLOCKS_IN_A_BATCH = 8
 
 
 def _records(
@@ -96,13 +95,6 @@ class CsvTable(Table):
         self._start_at(0)
 
     def batches(self, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Cells]:
-        """Small blocks limit what an irregular line slows down. Batches are quicker to type."""
-        blocks = self._blocks(kinds, decimal)
-        for _, alike in groupby(blocks, lambda cells: [c.type for c in cells.columns.values()]):
-            while parts := list(islice(alike, _BLOCKS_IN_A_BATCH)):
-                yield _joined(parts)
-
-    def _blocks(self, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Cells]:
         as_text = {i: pa.string() if kinds[i] == "time" else _REPEATED_TEXT for i in kinds}
         plain = re.compile(rf" *-?\d+({re.escape(decimal or ' ')}\d+)? *")
         as_sampled = as_text | {
@@ -132,7 +124,7 @@ class CsvTable(Table):
 
     def _read_regular(
         self, block: bytes, offset: int, types: Mapping[int, pa.DataType], decimal: str | None
-    ) -> dict[int, pa.ChunkedArray] | None:
+    ) -> dict[int, pa.Array] | None:
         """Read a block from `offset` on if each line is one full row, or return None."""
         if self.separator == " ":
             return None  # columns lined up with runs of spaces
@@ -158,7 +150,7 @@ class CsvTable(Table):
             return None
         if has_quotes and len(table) != _count_lines(block[offset:]):
             return None
-        return {i: table[str(i)] for i in types}
+        return {i: table[str(i)].combine_chunks() for i in types}
 
     def _read_irregular(
         self, lines: list[str], positions: list[int], first_row: int, done: float
@@ -177,20 +169,8 @@ class CsvTable(Table):
                 cells += [""] * (width - len(cells))
             rows.append(cells)
             numbers.append(first_row + start)
-        columns = {
-            i: pa.chunked_array([[cells[i] for cells in rows]], pa.string()) for i in positions
-        }
+        columns = {i: pa.array([cells[i] for cells in rows], pa.string()) for i in positions}
         return Cells(columns, np.array(numbers, dtype=np.int64), done, ragged)
-
-
-def _joined(parts: list[Cells]) -> Cells:
-    """One batch of plain arrays, from blocks of chunked ones."""
-    columns = {
-        i: pa.concat_arrays([chunk for part in parts for chunk in part.columns[i].chunks])
-        for i in parts[0].columns
-    }
-    rows = np.concatenate([part.rows for part in parts])
-    return Cells(columns, rows, parts[-1].done, [line for part in parts for line in part.ragged])
 
 
 def _count_lines(block: bytes) -> int:

@@ -9,7 +9,7 @@ from shipcalc._io.errors import ReadError
 from shipcalc._io.files import Member
 
 MAX_LINE_BYTES = 10**6
-BLOCK_BYTES = 2**22
+BLOCK_BYTES = 2**24
 MAX_LINES_IN_A_ROW = 50  # a quoted cell may hold line breaks
 
 

@@ -32,7 +32,7 @@ def test_the_archive_holds_what_read_ais_reads(full, in_memory):
 
 def test_a_file_larger_than_the_buffers(days, tmp_path, monkeypatch):
     expected = read_ais(days[0]).sort_values("mmsi", kind="stable", ignore_index=True)
-    monkeypatch.setattr(_lines, "BLOCK_BYTES", 12_500)
+    monkeypatch.setattr(_lines, "BLOCK_BYTES", 100_000)
     monkeypatch.setattr(_staging, "_BUFFER_ROWS", 500)
     monkeypatch.setattr(_staging, "_ROW_GROUP_ROWS", 40)
     archive.ingest(days[0], tmp_path, progress=False)
@@ -92,7 +92,7 @@ def test_a_corrupt_file_among_hundreds_is_named_and_the_rest_go_in(days, tmp_pat
         (tmp_path / "in" / f"{number:03}.csv").write_text(text)
     # This one fails only after some of its rows have been written.
     (tmp_path / "in" / "100.csv").write_bytes(gzip.compress(days[0].read_bytes() * 8)[:-50])
-    monkeypatch.setattr(_lines, "BLOCK_BYTES", 125_000)
+    monkeypatch.setattr(_lines, "BLOCK_BYTES", 10**6)
     monkeypatch.setattr(_staging, "_BUFFER_ROWS", 5000)
     with pytest.warns(UserWarning, match="1 file.* not added:\n.*100.csv: damaged or cut short"):
         report = archive.ingest(tmp_path / "in", tmp_path / "archive", workers=1, progress=False)

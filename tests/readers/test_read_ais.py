@@ -7,7 +7,6 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from shipcalc import left_out, read_ais
-from shipcalc._io import delimited
 from shipcalc._io import lines as _lines
 from shipcalc._io import memory as _memory
 from shipcalc.readers import ReadError
@@ -195,8 +194,8 @@ def test_a_lone_quote_swallows_no_rows(saved, names):
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize(("threads", "blocks"), [(1, 1), (3, 1), (3, 2)])
-def test_the_result_does_not_depend_on_batches(saved, monkeypatch, newline, threads, blocks):
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_result_does_not_depend_on_batches(saved, monkeypatch, newline, threads):
     rows = [
         f'{219000000 + i};{1 + i // 3:02}/02/2023 10:00;{91 if i == 30 else 55},5;11;"É{i}\nb"\n'
         for i in range(40)  # only the last four dates show that the day is first
@@ -205,7 +204,6 @@ def test_the_result_does_not_depend_on_batches(saved, monkeypatch, newline, thre
     with pytest.warns(UserWarning, match="row 64"):
         whole = read_ais(path)
         monkeypatch.setattr(_lines, "BLOCK_BYTES", 397)
-        monkeypatch.setattr(delimited, "_BLOCKS_IN_A_BATCH", blocks)
         monkeypatch.setattr(pa, "cpu_count", lambda: threads)
         pieces = read_ais(path)
     assert whole["name"].tolist() == [f"É{i} b" for i in range(40) if i != 30]
