@@ -29,7 +29,6 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from shipcalc import archive, emissions, simulate
-from shipcalc.archive._layout import SCHEMA, SHIP_GROUPS, TEXT_COLUMNS, stable_order
 
 PAPER_ROWS = 330e6
 TARGET_OVER_SCAN = 4
@@ -122,6 +121,8 @@ def bare_scan(files: list[Path]) -> float:
 
 def bare_round_trip(files: list[Path], folder: Path) -> float:
     """Seconds for pyarrow to make such an archive and read it back: no checks, no features."""
+    from shipcalc.archive._layout import SCHEMA, SHIP_GROUPS, TEXT_COLUMNS, stable_order
+
     typed = pyarrow.csv.ConvertOptions(column_types=SCHEMA)
     packing = {name: "none" if name in ("lat", "lon") else "lz4" for name in SCHEMA.names}
 
