@@ -32,11 +32,9 @@ def test_a_changed_formula_turns_the_notebook_test_red(tmp_path):
         )
 
     assert nbval().returncode == 0
-    term = '+ equations["Constant (t)"]'
+    term = "+ per_beam * beam"
     (file,) = [f for f in tmp_path.glob("shipcalc/lightship/*.py") if term in f.read_text("utf-8")]
-    file.write_text(
-        file.read_text("utf-8").replace(term, '+ 1.001 * equations["Constant (t)"]'), "utf-8"
-    )
+    file.write_text(file.read_text("utf-8").replace(term, "+ 1.001 * per_beam * beam"), "utf-8")
     changed = nbval()
     assert changed.returncode == 1
     assert "Cell outputs differ" in changed.stdout
