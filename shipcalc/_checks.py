@@ -119,6 +119,7 @@ def shared_index(*unnamed: object, **named: object) -> pd.Index | None:
 def like(result: ArrayLike, *arguments: object) -> Any:
     """Return `result` in the arguments' form: a Series with their index, an array or a scalar."""
     array = np.asarray(result)
-    if (index := shared_index(*arguments)) is None:
+    series = (argument for argument in arguments if isinstance(argument, pd.Series))
+    if (index := shared_index(*series)) is None:
         return array.item() if array.ndim == 0 else array
     return pd.Series(array, index=index)

@@ -169,3 +169,8 @@ def test_every_count_is_refused_in_the_same_words(count, tmp_path):
     for call in calls:
         with pytest.raises(ValueError, match="must be a whole number"):
             call(count)
+
+
+def test_a_table_of_values_gives_an_array():
+    miles = geography.distance_nm(pd.DataFrame({"a": [0, 1], "b": [2, 3]}), 0, 0, 0)
+    np.testing.assert_allclose(miles, 60.04 * np.array([[0, 2], [1, 3]]), rtol=1e-4)
