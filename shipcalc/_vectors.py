@@ -1,4 +1,4 @@
-"""Positions as vectors on the unit sphere, and names for the kinds of array."""
+"""Positions as vectors on the unit sphere, and what speeds up arithmetic on long arrays."""
 
 from collections.abc import Iterator
 
@@ -18,6 +18,11 @@ BLOCK_ROWS = 30_000  # Arrays of this length stay in the processor's cache.
 def blocks(count: int) -> Iterator[slice]:
     """Cut `count` rows into slices, for arithmetic with many intermediate arrays."""
     return (slice(start, start + BLOCK_ROWS) for start in range(0, count, BLOCK_ROWS))
+
+
+def raised(base: NDArray, exponent: float) -> NDArray:
+    """`base ** exponent`, whose general form is slow on the zeros that ships at rest report."""
+    return base * base * base if exponent == 3 else base**exponent
 
 
 def as_position(lat: ArrayLike, lon: ArrayLike, suffix: str = "") -> tuple[Floats, Floats]:

@@ -18,11 +18,9 @@ from shipcalc._io.columns import Column, Wanted
 from shipcalc._io.errors import ReadError, TooLarge, quoted
 from shipcalc._io.files import Source, expand
 from shipcalc._io.parsing import Options, Parser
-from shipcalc._io.rows import ORIGIN, join, leave_out, parsers, read_rows, split
 from shipcalc._io.units import factor
 
 __all__ = [
-    "ORIGIN",
     "Column",
     "Options",
     "Parser",
@@ -32,10 +30,5 @@ __all__ = [
     "Wanted",
     "expand",
     "factor",
-    "join",
-    "leave_out",
-    "parsers",
     "quoted",
-    "read_rows",
-    "split",
 ]

@@ -114,11 +114,11 @@ class Fixes:
         xyz = np.stack([axis[which] for axis in self.xyz])
         return type(self)(self.row[which], self.ship[which], self.time_us[which], xyz)
 
-    def apart_nm(self, one: Rows | slice, other: Rows | slice) -> Floats:
+    def apart_nm(self, one: Rows, other: Rows) -> Floats:
         """Return the great-circle distance between pairs of fixes."""
         return _vectors.apart_nm(self.xyz, one, other)
 
-    def apart_h(self, one: Rows | slice, other: Rows | slice) -> Floats:
+    def apart_h(self, one: Rows, other: Rows) -> Floats:
         """Return the time between pairs of fixes."""
         return np.abs(self.time_us[one] - self.time_us[other]) / HOUR_US
 

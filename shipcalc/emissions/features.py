@@ -13,9 +13,9 @@ from shipcalc._assumed import all_flags
 from shipcalc._checks import RangeWarning, numbers, require_columns
 from shipcalc._left_out import left_out, with_left_out
 from shipcalc._matching import NOT_LISTED, match_ships, under_first_mmsi
+from shipcalc._vectors import raised
 from shipcalc.ais import clean, fill_hourly, port_calls
 from shipcalc.emissions.trips import eu_trips
-from shipcalc.fuel.formulas import raised
 from shipcalc.fuel.particulars import PARTICULARS, credible_draught, ship_constants
 
 #: Each feature's column and its name in Table 2, in that table's order.

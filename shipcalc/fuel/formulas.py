@@ -255,11 +255,6 @@ def co2_factor(fuel_type: ArrayLike) -> Any:
     return like(_tables.co2_t_per_t(fuel), fuel_type)
 
 
-def raised(base: NDArray, exponent: float) -> NDArray:
-    """`base ** exponent`, whose general form is slow on the zeros that ships at rest report."""
-    return base * base * base if exponent == 3 else base**exponent
-
-
 def load_curve(load: NDArray) -> NDArray:
     """Specific consumption relative to its base."""
     return (0.455 * load - 0.710) * load + 1.280

@@ -13,9 +13,9 @@ from shipcalc._checks import RangeWarning, numbers, require_columns
 from shipcalc._constants import HOUR_US, NO_SPEED_KN
 from shipcalc._left_out import with_left_out
 from shipcalc._matching import hull_mmsi, match_ships, unmatched
-from shipcalc._vectors import blocks
+from shipcalc._vectors import blocks, raised
 from shipcalc.fuel import _tables
-from shipcalc.fuel.formulas import load_curve, raised, small_engine_auxiliary, small_engine_boiler
+from shipcalc.fuel.formulas import load_curve, small_engine_auxiliary, small_engine_boiler
 from shipcalc.fuel.parameters import IMO4, Parameters
 from shipcalc.fuel.particulars import PARTICULARS, credible_draught, ship_constants
 from shipcalc.fuel.phases import phase_codes

@@ -20,6 +20,7 @@ from shipcalc._io import Options, Parser, ReadError, Wanted, quoted
 from shipcalc._io.errors import nothing_read
 from shipcalc._io.opening import find_tables
 from shipcalc._io.parsing import Batch, faults_table
+from shipcalc._io.rows import cell_error
 from shipcalc._io.tables import RAGGED, Cells, Table
 from shipcalc.readers import _ais_columns, _layouts, _scaled, _static
 from shipcalc.readers._ais_columns import ANONYMOUS, FIELDS, NOT_FROM_SHIPS, RESULT, standardise
@@ -200,11 +201,11 @@ def _refuse_if_mostly_unreadable(parser: Parser, batch: Batch) -> None:
                     f"{where}: {text} does not have the header's {len(parser.table.header)} "
                     "cells, and nor do most rows."
                 )
-            raise ReadError(
-                f"{where}, column {quoted(parser.header_of(str(key)))}: cannot read {text} as "
-                f"{key!s}, nor most of the column. "
+            problem = (
+                f"cannot read {text} as {key!s}, nor most of the column. "
                 "If another column holds it, say so with columns=."
             )
+            raise cell_error(parser, str(key), rows.index[0], problem)
 
 
 def _reasons_to_leave_out(values: pd.DataFrame, fixes: pd.DataFrame) -> dict[str, np.ndarray]:

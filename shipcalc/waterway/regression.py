@@ -48,9 +48,10 @@ def warn_of_outliers(messages: pd.DataFrame) -> None:
 
 def size_of(beam_m: pd.Series) -> pd.Series:
     """Return "small" or "large", and missing for an unknown beam."""
-    beam = pd.Series(as_array("beam_m", beam_m, above=0), beam_m.index)
-    sizes = pd.cut(beam, [0, LARGE_BEAM_M, np.inf], right=False, labels=["small", "large"])
-    return sizes.astype("str")
+    beam = as_array("beam_m", beam_m, above=0)
+    code = np.where(np.isnan(beam), -1, beam >= LARGE_BEAM_M)
+    names = pd.array(["small", "large"], dtype="str").take(code, allow_fill=True)
+    return pd.Series(names, index=beam_m.index)
 
 
 def terms(messages: pd.DataFrame) -> pd.DataFrame:
@@ -227,6 +228,7 @@ def fit_models(
         raise ValueError('functions must be the whole column size_functions(bins)["chosen"]')
     warn_of_outliers(messages)
     fits, skipped = {}, []
+    functions = None if functions is None else functions.sort_index()
     for direction in ("inbound", "outbound"):
         for size, model in _EQUATIONS_7_TO_9:
             key = (direction, size, model)
@@ -234,7 +236,7 @@ def fit_models(
             if not chosen.any():
                 continue
             rows = complete_rows(messages[chosen], model)
-            own = None if functions is None else dict(functions.sort_index().get(key, {}))
+            own = None if functions is None else dict(functions.get(key, {}))
             y = rows[MODELS[model][0]].astype(float)
             x = regressors(rows.assign(size=size), model, size, functions=own)
             count = x.shape[1]

@@ -8,7 +8,8 @@ import pyproj
 
 from shipcalc._checks import as_array
 from shipcalc._constants import KNOT_MS
-from shipcalc._io import ORIGIN, Options, Source, join, leave_out, parsers, read_rows
+from shipcalc._io import Options, Source
+from shipcalc._io.rows import ORIGIN, join, leave_out, parsers, read_rows
 from shipcalc._left_out import with_left_out
 from shipcalc.readers import Column, read_ais
 from shipcalc.waterway.motion import drift_angle

@@ -68,10 +68,12 @@ def fit_bins(
     models = (models,) if isinstance(models, str) else models
     if {"drift", "sway"} & set(models):
         warn_of_outliers(messages)
+    wanted = {name for model in MODELS.values() for name in model} | {"transit", "beam_m"}
+    narrow = messages[[name for name in messages if name in wanted]]  # each group is a copy
     bins = np.digitize(as_array("beam_m", messages["beam_m"]), _BIN_EDGES_M)
     rows = [
         row | {"direction": direction}
-        for (direction, _), similar in messages.groupby([messages["direction"], bins])
+        for (direction, _), similar in narrow.groupby([messages["direction"], bins])
         if direction in ("inbound", "outbound")
         for model in models
         for row in _fit_bin(similar, model)
