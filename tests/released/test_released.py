@@ -1,25 +1,31 @@
-"""What release 0.1.0 promised still holds. tests/released_record.py made the record."""
+"""What each release promised still holds. tests/released_record.py made the records."""
 
 import dataclasses
 import gzip
-import json
 import pickle
-from pathlib import Path
 
 import pandas as pd
 import pytest
 import released_record
+from released_record import RECORDS, RELEASES, recorded
 
-from shipcalc import ais, arrival, fuel, left_out, simulate, waterway
+from shipcalc import ais, arrival, fuel, left_out, readers, simulate, waterway
 
-RECORD = Path(__file__).parent / "0.1.0"
-PROMISED = json.loads((RECORD / "names.json").read_text())
 # scikit-learn warns whenever it is newer than the pickle; the answers are compared all the same.
 pytestmark = pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
 
 
-def stored(name):
-    return pickle.loads(gzip.decompress((RECORD / f"{name}.pickle.gz").read_bytes()))
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def stored(release):
+    def load(name):
+        return pickle.loads(gzip.decompress((RECORDS / release / f"{name}.pickle.gz").read_bytes()))
+
+    return load
 
 
 def still_fits(then, today):
@@ -39,11 +45,11 @@ def still_fits(then, today):
     )
 
 
-def test_public_names_and_signatures():
-    today = released_record.public_names()
-    names = [name for name in PROMISED if not name.startswith("$")]
+def test_public_names_and_signatures(release):
+    promised, today = recorded(release, "names"), released_record.public_names()
+    names = [name for name in promised if not name.startswith("$")]
     assert [name for name in names if name not in today] == []
-    assert [name for name in names if not still_fits(PROMISED[name], today[name])] == []
+    assert [name for name in names if not still_fits(promised[name], today[name])] == []
 
 
 @pytest.mark.parametrize(
@@ -62,20 +68,26 @@ def test_the_comparison_allows_additions_only(changed, fits):
     assert still_fits(then, released_record.parameters(changed)) is fits
 
 
-def test_commands_and_flags():
+def test_commands_and_flags(release):
     today = released_record.command_line()
-    for name, flags in PROMISED.items():
+    for name, flags in recorded(release, "names").items():
         if name.startswith("$"):
             assert set(flags) <= set(today[name[2:]]), name
 
 
-def test_a_pickled_result_keeps_its_rows_left_out():
+def test_a_pickle_finds_every_function_and_class_where_the_release_kept_it(release):
+    today = released_record.public_things()
+    for name, home in recorded(release, "homes").items():
+        assert pickle.loads(f"c{home}\n{name.partition(':')[2]}\n.".encode()) is today[name]
+
+
+def test_a_pickled_result_keeps_its_rows_left_out(stored):
     cleaned = stored("cleaned")
     assert cleaned.attrs["left_out"]["duplicate"] >= 3
     assert left_out(cleaned)["reason"].value_counts().to_dict() == cleaned.attrs["left_out"]
 
 
-def test_pickled_models_give_the_answers_they_gave():
+def test_pickled_models_give_the_answers_they_gave(stored):
     for answer, then in [
         (stored("lightship").estimate([183, 274], [32.2, 48]), stored("lightship_answer")),
         (stored("hybrid").interval(stored("features")), stored("hybrid_answer")),
@@ -83,10 +95,11 @@ def test_pickled_models_give_the_answers_they_gave():
         pd.testing.assert_frame_equal(answer[then.columns], then)
 
 
-def test_pickled_settings_equal_todays():
+def test_pickled_settings_equal_todays(stored):
     assert stored("parameters") == fuel.PAPER
     assert stored("curve") == arrival.SPEED_DEPENDENT
     assert stored("faults") == simulate.Faults()
+    assert stored("column") == readers.Column("number", "depth", unit="m")
     assert isinstance(stored("channel"), waterway.Channel)
     assert round(stored("channel").length_m) == 6868
 
@@ -99,7 +112,7 @@ def test_pickled_settings_equal_todays():
         ("reports", lambda: simulate.port_reports(ships=2, reports=3)),
     ],
 )
-def test_pickled_simulations_equal_todays(name, simulation):
+def test_pickled_simulations_equal_todays(stored, name, simulation):
     then, today = stored(name), simulation()
     assert type(then) is type(today) and repr(then)
     for field in dataclasses.fields(then):

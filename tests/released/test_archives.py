@@ -1,21 +1,20 @@
-"""An archive as format version 1 wrote it, of made-up ships. Never write it anew."""
+"""Archives of made-up ships, as each release wrote them. Never write one anew."""
 
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
+from released_record import RECORDS, RELEASES
 
 from shipcalc import archive, read_ais
 
-STORED = Path(__file__).parent / "version_1"
-SOURCE = STORED / "made_up.csv"
+SOURCE = RECORDS / "made_up.csv"
 
 
-@pytest.fixture
-def stored(tmp_path):
-    return shutil.copytree(STORED / "archive", tmp_path / "archive")
+@pytest.fixture(params=RELEASES)
+def stored(request, tmp_path):
+    return shutil.copytree(RECORDS / request.param / "archive", tmp_path / "archive")
 
 
 def test_it_opens_whole(stored):
