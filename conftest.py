@@ -1,6 +1,6 @@
 import pytest
 
-from shipcalc.publish import notebooks
+from shipcalc.publish import _notebooks as notebooks
 
 
 def pytest_collection_modifyitems(items):

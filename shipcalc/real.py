@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shipcalc._left_out import leave_out, left_out, with_left_out
+from shipcalc._core.left_out import leave_out, left_out, with_left_out
 from shipcalc.datasets import outside
 from shipcalc.readers import read_ais, read_ships
 

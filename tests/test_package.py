@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import shipcalc
-from shipcalc._checks import as_array, like, warn_outside
-from shipcalc._left_out import with_left_out
+from shipcalc._core.checks import as_array, like, warn_outside
+from shipcalc._core.left_out import with_left_out
 
 
 def test_the_topics_import_no_plotting_or_learning_library():

@@ -9,7 +9,8 @@ A file passes through these modules in order:
 ``lines``, ``delimited``, ``json_records``, ``tables``
     give raw cells, under the header that ``columns`` finds
 ``parsing``
-    types the cells, with ``text``, ``numbers``, ``times`` and ``units``
+    types the cells, with ``text``, ``numbers``, ``times`` and ``units``;
+    ``times_in_lines`` first finds the time in a line of a log
 ``rows``
     gathers a small table, and keeps a record of the rows left out
 """

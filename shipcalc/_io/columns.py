@@ -7,10 +7,10 @@ from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from shipcalc._core.vocabulary import squash
 from shipcalc._io.errors import ReadError, UnknownLayout, columns_found, quoted
 from shipcalc._io.times import ZONE_HOURS
 from shipcalc._io.units import factor, is_unit
-from shipcalc._vocabulary import squash
 
 HEADER_ROWS = 100
 _LONGEST_NAME = 200

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from shipcalc._core.left_out import with_left_out
 from shipcalc._io.columns import Column, Wanted
 from shipcalc._io.errors import ReadError, nothing_read, quoted
 from shipcalc._io.files import Source, expand
 from shipcalc._io.opening import find_tables
 from shipcalc._io.parsing import CLOCK_CHANGE, Batch, Options, Parser, absent
 from shipcalc._io.tables import RAGGED
-from shipcalc._left_out import with_left_out
 
 ORIGIN = ["reason", "file", "row", "text"]
 _TOTALS = r"(?i)(grand |sub-?|fleet )?(totals?|sum|average|mean)( \(.*\))?:?"

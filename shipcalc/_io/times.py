@@ -19,7 +19,7 @@ _MONTH_NAMES = (
     "jan ene,feb fev,mar mrt,apr abr avr,may mai maj mei,jun,jul,aug ago,sep set,oct okt out,"
     "nov,dec dez dic des"
 )
-_MONTHS = {
+MONTHS = {
     name: number
     for number, names in enumerate(_MONTH_NAMES.split(","), start=1)
     for name in names.split()
@@ -41,13 +41,16 @@ _DATES = [
     r"(?P<year>0000)[-/. ](?P<name>[a-z]{3,9})[-/. ](?P<day>00?)",
 ]
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+# A gap parts the date from the clock, except in 20240314120000+02.
 _CLOCK = (
-    r"(?:(?:[t_, -]+|,? (?:at|klo|kl\.?) )(?P<hour>00?)(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<sec>00)"
-    r"(?:[.,](?P<fraction>0+))?)?)? ?(?P<half>[ap]\.?m\.?)?"
+    r"(?:(?:[t_,;\t -]+|,? (?:at|klo|kl\.?) |(?<=0{8})(?=0{6}[-+z ]))"
+    r"(?P<hour>00?)(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<sec>00)"
+    r"(?:[.,:](?P<fraction>0+))?)?)? ?(?P<half>[ap]\.?m\.?)?"
     rf" ?\(?(?P<zone>{'|'.join(ZONE_HOURS)})?"
-    r"(?:(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?\)?(?: utc)?)?"
+    r"(?: ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?"
+    r"(?: \(?[a-z]{2,4}t)?)?\)?(?: utc)?)?"  # after an offset, the zone's name adds nothing
 )
-_SHAPES = [re.compile(_WEEKDAY + date + _CLOCK, re.IGNORECASE) for date in _DATES]
+SHAPES = [re.compile(_WEEKDAY + date + _CLOCK, re.IGNORECASE) for date in _DATES]
 _DIGIT_FIELDS = ["year", "month", "day", "first", "second"]
 _DIGIT_FIELDS += ["hour", "minute", "sec", "zone_hour", "zone_minute"]
 _TO_SHAPE = np.frombuffer(
@@ -71,7 +74,7 @@ class Times(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _match_shape(shape: str) -> re.Match[str] | None:
-    matches = (pattern.fullmatch(shape) for pattern in _SHAPES if len(shape) < 60)
+    matches = (pattern.fullmatch(shape) for pattern in SHAPES if len(shape) < 60)
     return next(filter(None, matches), None)
 
 
@@ -103,7 +106,7 @@ def _fields(texts: pa.Array) -> dict[str, np.ndarray]:
         if len(parts["year"]) == 2:
             fields["year"][rows] += np.where(fields["year"][rows] < 70, 2000, 1900)
         if "name" in parts:
-            fields["month"][rows] = _MONTHS.get(parts["name"][:3], 0)
+            fields["month"][rows] = MONTHS.get(parts["name"][:3], 0)
         if "fraction" in parts:
             start, places = match.start("fraction"), min(len(parts["fraction"]), 6)
             fields["microsecond"][rows] = digits(rows, start, start + places) * 10 ** (6 - places)
@@ -127,6 +130,7 @@ def _assemble(fields: dict[str, np.ndarray]) -> np.ndarray:
     dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     valid = (year > 1900) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1)
     valid &= (dates.astype("datetime64[M]") == months) & (minute < 60) & (second <= 60)
+    valid &= abs(fields["offset_min"]) <= 14 * 60
     valid &= (hour < 24) | ((hour == 24) & (minute + second == 0))
     seconds = (hour * 60 + minute - fields["offset_min"]) * 60 + second
     clock = (seconds * 10**6 + fields["microsecond"]).astype("timedelta64[us]")

@@ -3,8 +3,8 @@
 import math
 from functools import lru_cache
 
-from shipcalc._constants import NM_M
-from shipcalc._vocabulary import squash
+from shipcalc._core.constants import NM_M
+from shipcalc._core.vocabulary import squash
 
 # For each dimension, the size of a unit in the dimension's first unit, and its spellings.
 _SPELLINGS: dict[str, dict[float, str]] = {

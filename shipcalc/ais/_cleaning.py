@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from shipcalc._checks import as_limit, numbers
-from shipcalc._constants import FASTEST_SHIP_KN
-from shipcalc._left_out import with_left_out
-from shipcalc._matching import hull_mmsi
-from shipcalc._vectors import Flags, Floats, Rows
+from shipcalc._core.checks import as_limit, numbers
+from shipcalc._core.constants import FASTEST_SHIP_KN
+from shipcalc._core.left_out import with_left_out
+from shipcalc._core.matching import hull_mmsi
+from shipcalc._core.vectors import Flags, Floats, Rows
 from shipcalc.ais._fixes import Fixes, accept, changes, runs
 from shipcalc.ais._refuting import (
     coarse_detours,
@@ -120,7 +120,7 @@ def _judge(
     fixes: Fixes, sog_kn: Floats, coarse: Flags, rule: str, jump_nm: float, jump_kn: float
 ) -> tuple[Rows, Floats]:
     """Return the reason against each fix, and the speed that its ship was allowed."""
-    from shipcalc import _compiled
+    from shipcalc._core import compiled
 
     # Each test applies to the fixes that the tests before it have left.
     verdict = np.full(len(fixes), KEPT)
@@ -128,14 +128,16 @@ def _judge(
     verdict[stray_times(fixes)] = STRAY
     repeats = np.flatnonzero(~(fixes.is_first | changes(fixes.time_us)))
     verdict[repeats[fixes.apart_nm(repeats - 1, repeats) == 0]] = DUPLICATE
-    top_kn = _compiled.top_speeds(fixes.xyz, fixes.time_us, fixes.ship, sog_kn)
-    limit_kn = np.maximum(jump_kn, _compiled.SPEED_MARGIN * top_kn)
+    world = compiled.world_now()
+    top_kn = compiled.top_speeds(world, fixes.xyz, fixes.time_us, fixes.ship, sog_kn)
+    limit_kn = np.maximum(jump_kn, compiled.SPEED_MARGIN * top_kn)
 
     if rule == "tracks":
         left = verdict == KEPT
         verdict[left] = _off_track(fixes[left], sog_kn[left], limit_kn[left], jump_nm)
     rows, speeds = np.flatnonzero(verdict == KEPT), (sog_kn, top_kn, limit_kn)
-    verdict[_compiled.spikes(fixes.xyz, fixes.time_us, fixes.ship, rows, *speeds)] = IMPOSSIBLE
+    is_spike = compiled.spikes(world, fixes.xyz, fixes.time_us, fixes.ship, rows, *speeds)
+    verdict[is_spike] = IMPOSSIBLE
     rows = np.flatnonzero(verdict == KEPT)
     if rule == "even-odd":
         verdict[rows[_minority_segments(fixes[rows], jump_nm, jump_kn)]] = OTHER_TRACK
@@ -187,17 +189,22 @@ def _settle_ties(fixes: Fixes, table: pd.DataFrame) -> Fixes:
 
 def _off_track(fixes: Fixes, sog_kn: Floats, limit_kn: Floats, jump_nm: float) -> Rows:
     """Return the reason against each fix that does not fit its MMSI's longest track."""
-    from shipcalc._compiled import POSITION_SLACK_NM, accept_pieces, link_tracks
+    from shipcalc._core import compiled
 
-    slack_nm = POSITION_SLACK_NM + limit_kn * RELAY_SLACK_H
-    track = link_tracks(fixes.xyz, fixes.time_us, fixes.is_first, limit_kn, slack_nm)
+    world = compiled.world_now()
+    slack_nm = compiled.POSITION_SLACK_NM + limit_kn * RELAY_SLACK_H
+    track = compiled.link_tracks(
+        world, fixes.xyz, fixes.time_us, fixes.is_first, limit_kn, slack_nm
+    )
 
     first, last = runs(changes(track))
     size = np.bincount(track[first], last - first + 1)[track[first]]
     ranked = np.lexsort((track[first], -size))
     track_edges = np.append(np.flatnonzero(changes(track[first][ranked])), len(ranked))
     ships = (fixes.xyz, fixes.time_us, fixes.ship, limit_kn, slack_nm)
-    accepted = accept_pieces(*ships, jump_nm, sog_kn, first, last, ranked, track_edges)
+    accepted = compiled.accept_pieces(
+        world, *ships, jump_nm, sog_kn, first, last, ranked, track_edges
+    )
     reasons = np.select([accepted, size == 1], [KEPT, IMPOSSIBLE], OTHER_TRACK)
     return np.repeat(reasons, last - first + 1)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from shipcalc import geography
-from shipcalc._checks import as_limit, numbers
-from shipcalc._constants import HOUR_US
-from shipcalc._left_out import with_left_out
+from shipcalc._core.checks import as_limit, numbers
+from shipcalc._core.constants import HOUR_US
+from shipcalc._core.left_out import with_left_out
 from shipcalc.ais._fixes import Fixes, accept, changes
 
 # What a filled row takes from the fix before it.

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shipcalc import _vectors
-from shipcalc._accepting import as_fixes, as_identifier, microseconds, sort_key
-from shipcalc._checks import require_columns
-from shipcalc._constants import HOUR_US
-from shipcalc._vectors import BLOCK_ROWS, Flags, Floats, Rows
+from shipcalc._core import vectors
+from shipcalc._core.accepting import as_fixes, as_identifier, microseconds, sort_key
+from shipcalc._core.checks import require_columns
+from shipcalc._core.constants import HOUR_US
+from shipcalc._core.vectors import BLOCK_ROWS, Flags, Floats, Rows
 
 REQUIRED = ("mmsi", "time", "lat", "lon")
 
@@ -76,7 +76,7 @@ def _sorted(ais: pd.DataFrame) -> tuple[Rows, Rows, Rows, Floats, Floats]:
             )
     mmsi, time_us = ais["mmsi"], microseconds(ais["time"])
     ship = mmsi.to_numpy(np.int64) if mmsi.dtype.kind in "iu" else mmsi.factorize(sort=True)[0]
-    lat, lon = _vectors.as_position(ais["lat"], ais["lon"])
+    lat, lon = vectors.as_position(ais["lat"], ais["lon"])
     row = _order(ship, time_us)
     if row is None:
         return np.arange(len(ship)), ship, time_us, lat, lon
@@ -96,7 +96,7 @@ class Fixes:
     def of(cls, ais: pd.DataFrame) -> Self:
         """Check and sort an accepted table."""
         row, ship, time_us, lat, lon = _sorted(ais)
-        return cls(row, ship, time_us, _vectors.unit_vectors(lat, lon))
+        return cls(row, ship, time_us, vectors.unit_vectors(lat, lon))
 
     @classmethod
     def in_batches(cls, ais: pd.DataFrame) -> Iterator[Self]:
@@ -104,7 +104,7 @@ class Fixes:
         row, ship, time_us, lat, lon = _sorted(ais)
         for start, end in pairwise([*np.unique(ship.searchsorted(ship[::BLOCK_ROWS])), len(row)]):
             part = slice(start, end)
-            xyz = _vectors.unit_vectors(lat[part], lon[part])
+            xyz = vectors.unit_vectors(lat[part], lon[part])
             yield cls(row[part], ship[part], time_us[part], xyz)
 
     def __len__(self) -> int:
@@ -116,7 +116,7 @@ class Fixes:
 
     def apart_nm(self, one: Rows, other: Rows) -> Floats:
         """Return the great-circle distance between pairs of fixes."""
-        return _vectors.apart_nm(self.xyz, one, other)
+        return vectors.apart_nm(self.xyz, one, other)
 
     def apart_h(self, one: Rows, other: Rows) -> Floats:
         """Return the time between pairs of fixes."""
@@ -130,7 +130,7 @@ class Fixes:
     @cached_property
     def step_nm(self) -> Floats:
         """Distance from the ship's previous fix."""
-        return np.where(self.is_first, np.nan, _vectors.steps_nm(self.xyz))
+        return np.where(self.is_first, np.nan, vectors.steps_nm(self.xyz))
 
     @cached_property
     def step_h(self) -> Floats:

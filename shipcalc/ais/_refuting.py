@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from shipcalc._checks import numbers
-from shipcalc._constants import FASTEST_SHIP_KN, HOUR_US, STILL_KN
-from shipcalc._vectors import Flags, Floats, Rows
+from shipcalc._core.checks import numbers
+from shipcalc._core.constants import FASTEST_SHIP_KN, HOUR_US, STILL_KN
+from shipcalc._core.vectors import Flags, Floats, Rows
 from shipcalc.ais._fixes import Fixes
 
 WINDOW_H = 1 / 6  # Over less than ten minutes, jitter would pass for speed.

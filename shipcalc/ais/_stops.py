@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from shipcalc import geography
-from shipcalc._checks import as_limit, numbers
-from shipcalc._left_out import with_left_out
-from shipcalc._vectors import Flags, Floats, Rows, position
+from shipcalc._core.checks import as_limit, numbers
+from shipcalc._core.left_out import with_left_out
+from shipcalc._core.vectors import Flags, Floats, Rows, position
 from shipcalc.ais._fixes import Fixes, accept, pick, reduce_between, runs
 from shipcalc.ais._refuting import SILENCE_H, WINDOW_H, refuted_speeds
 
@@ -162,10 +162,12 @@ def _find(
         stayed &= ~(held & np.roll(held, 1) & (fixes.step_nm > 2 * SWING_NM))
         continues = slow & np.roll(slow, 1) & stayed & ~is_break
     else:
-        from shipcalc._compiled import stays_within
+        from shipcalc._core.compiled import stays_within, world_now
 
         radius_nm = as_limit("radius_nm", radius_nm)
-        continues = stays_within(fixes.xyz, fixes.time_us, is_break, radius_nm, min_duration_h)
+        continues = stays_within(
+            world_now(), fixes.xyz, fixes.time_us, is_break, radius_nm, min_duration_h
+        )
     # Most fixes are under way, so look only where a run of several begins or ends.
     is_continued = np.roll(continues, -1)
     first, last = (

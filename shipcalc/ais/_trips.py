@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from shipcalc._accepting import microseconds, sort_key
-from shipcalc._checks import numbers, require_columns
-from shipcalc._constants import HOUR_US
-from shipcalc._left_out import leave_out
-from shipcalc._matching import is_imo_number
-from shipcalc._vectors import Flags, Floats, Rows
+from shipcalc._core.accepting import microseconds, sort_key
+from shipcalc._core.checks import numbers, require_columns
+from shipcalc._core.constants import HOUR_US
+from shipcalc._core.left_out import leave_out
+from shipcalc._core.matching import is_imo_number
+from shipcalc._core.vectors import Flags, Floats, Rows
 from shipcalc.ais._cleaning import RELAY_SLACK_H
 from shipcalc.ais._fixes import Fixes, accept, locate, pick, reduce_between, ship_keys
 from shipcalc.ais._stops import port_calls
@@ -55,7 +55,7 @@ def trips(ais: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.DataFrame:
     >>> found[["from_country", "to_country", "distance_nm"]].round().values.tolist()
     [['GB', 'FR', 22.0]]
     """
-    from shipcalc._compiled import SPEED_MARGIN, top_speeds
+    from shipcalc._core.compiled import SPEED_MARGIN, top_speeds, world_now
 
     ais = accept(ais, only=["sog_kn", "draught_m", "imo"])
     fixes = Fixes.of(ais)
@@ -101,7 +101,7 @@ def trips(ais: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.DataFrame:
     found["longest_gap_h"] = reduce_between(np.maximum, fixes.step_h, first, last)
 
     sog_kn = numbers(ais, "sog_kn")[fixes.row]
-    top_kn = top_speeds(fixes.xyz, fixes.time_us, fixes.ship, sog_kn)
+    top_kn = top_speeds(world_now(), fixes.xyz, fixes.time_us, fixes.ship, sog_kn)
     spare_h = fixes.step_h - fixes.step_nm / np.where(top_kn > 0, top_kn, FAST_SHIP_KN)
     found["may_hide_call"] = ~(reduce_between(np.maximum, spare_h, first, last) < HIDDEN_CALL_H)
     limit_kn = np.maximum(FAST_SHIP_KN, SPEED_MARGIN * top_kn)

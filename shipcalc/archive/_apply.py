@@ -12,12 +12,12 @@ import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 from tqdm import tqdm
 
-from shipcalc._left_out import left_out, with_left_out
+from shipcalc._core.left_out import left_out, with_left_out
 from shipcalc.archive import _hulls, _layout, _reading, _warnings
 from shipcalc.archive._ingest import worker_count
 from shipcalc.archive._layout import Folder
 from shipcalc.archive._reading import Task
-from shipcalc.readers.stream import no_fixes
+from shipcalc.readers import no_fixes
 
 STEP_ROWS = 1_000_000  # fewer would repeat a step's work on the fleet list more often
 _DEFAULT_WORKERS_AT_MOST = 8  # each can hold a gigabyte

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from shipcalc._vocabulary import AIS_SHIP_TYPES
+from shipcalc._core.vocabulary import AIS_SHIP_TYPES
 
 Moment = str | datetime.date | None
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.feather
 
-from shipcalc._matching import is_imo_number
+from shipcalc._core.matching import is_imo_number
 from shipcalc.archive import _layout, _reading
 from shipcalc.archive._reading import Task
 

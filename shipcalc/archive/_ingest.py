@@ -20,15 +20,14 @@ import pyarrow as pa
 from joblib import cpu_count
 from tqdm import tqdm
 
-from shipcalc._checks import as_count
+from shipcalc._core.checks import as_count
 from shipcalc._io import Options, Source, expand
 from shipcalc.archive import _layout
 from shipcalc.archive._filters import Filters, Moment
 from shipcalc.archive._layout import Folder, Record
 from shipcalc.archive._locking import open_for_writing
 from shipcalc.archive._staging import Stage, flush_to_disk, write_json
-from shipcalc.readers import ReadError
-from shipcalc.readers.stream import Fixes, FixStream
+from shipcalc.readers import Fixes, FixStream, ReadError
 
 # Each worker holds up to about half a gigabyte.
 _DEFAULT_WORKERS_AT_MOST = 4

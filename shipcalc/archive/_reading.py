@@ -14,7 +14,7 @@ from shipcalc._io import ReadError, TooLarge, memory
 from shipcalc.archive import _layout
 from shipcalc.archive._filters import Filters, Moment
 from shipcalc.archive._layout import Folder, Record
-from shipcalc.readers.stream import no_fixes
+from shipcalc.readers import no_fixes
 
 # A task loads this many rows at most, about 100 bytes each. Fewer would open each file more often.
 TASK_ROWS = 3_000_000

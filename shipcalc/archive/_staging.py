@@ -25,7 +25,7 @@ from shipcalc.archive._layout import (
     ships_of,
     stable_order,
 )
-from shipcalc.readers.stream import no_fixes
+from shipcalc.readers import no_fixes
 
 _DISK = pyarrow.fs.LocalFileSystem()
 _CODE = pa.dictionary(pa.int32(), pa.large_string())  # much quicker to sort than text

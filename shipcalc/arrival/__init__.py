@@ -4,12 +4,12 @@ The method is that of Merkel, Kalantari and Mubder. :func:`waiting_calls` finds 
 data, :func:`savings` estimates each, and :func:`summarise` adds them up.
 """
 
-from shipcalc.arrival.anchoring import anchorages
-from shipcalc.arrival.curves import CUBIC, SPEED_DEPENDENT, PowerCurve
-from shipcalc.arrival.distances import sea_distance_nm
-from shipcalc.arrival.matching import waiting_calls
-from shipcalc.arrival.port_log import read_port_calls
-from shipcalc.arrival.slowing import fuel_rate, pseudo_speed, savings, summarise
+from shipcalc.arrival._anchoring import anchorages
+from shipcalc.arrival._curves import CUBIC, SPEED_DEPENDENT, PowerCurve
+from shipcalc.arrival._distances import sea_distance_nm
+from shipcalc.arrival._matching import waiting_calls
+from shipcalc.arrival._port_log import read_port_calls
+from shipcalc.arrival._slowing import fuel_rate, pseudo_speed, savings, summarise
 
 __all__ = [
     "CUBIC",

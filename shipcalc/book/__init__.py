@@ -1,9 +1,9 @@
 """What the notebooks use to show their results. Importing it sets the book's plot style."""
 
-from shipcalc.book.comparison import Paper
-from shipcalc.book.display import figure, glue, table
-from shipcalc.book.playground import sliders
-from shipcalc.book.style import COLOURS, use_style
+from shipcalc.book._comparison import Paper
+from shipcalc.book._display import figure, glue, table
+from shipcalc.book._playground import sliders
+from shipcalc.book._style import COLOURS, use_style
 
 __all__ = ["COLOURS", "Paper", "figure", "glue", "sliders", "table"]
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
 from shipcalc import geography
-from shipcalc._checks import as_array
+from shipcalc._core.checks import as_array
 
 __all__ = ["base_map", "draw_tracks"]
 

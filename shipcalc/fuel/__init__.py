@@ -4,7 +4,7 @@
 formulas on arrays.
 """
 
-from shipcalc.fuel.formulas import (
+from shipcalc.fuel._formulas import (
     auxiliary_power,
     base_consumption,
     boiler_power,
@@ -13,10 +13,16 @@ from shipcalc.fuel.formulas import (
     power_correction,
     specific_consumption,
 )
-from shipcalc.fuel.model import LeftOutWarning, hourly, totals
-from shipcalc.fuel.parameters import IMO4, PAPER, Parameters
-from shipcalc.fuel.particulars import fill_particulars, fleet_averages
-from shipcalc.fuel.phases import operating_phase
+from shipcalc.fuel._model import LeftOutWarning, hourly, totals
+from shipcalc.fuel._parameters import IMO4, PAPER, Parameters
+from shipcalc.fuel._particulars import fill_particulars, fleet_averages
+from shipcalc.fuel._phases import operating_phase
+
+# isort: split
+# Not public: lent to emissions and arrival.
+from shipcalc.fuel._particulars import PARTICULARS as PARTICULARS
+from shipcalc.fuel._particulars import credible_draught as credible_draught
+from shipcalc.fuel._particulars import ship_constants as ship_constants
 
 __all__ = [
     "IMO4",

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc import datasets
-from shipcalc._vocabulary import spell_each, squash
+from shipcalc._core.vocabulary import spell_each, squash
 
 PHASES = ("at berth", "anchored", "manoeuvring", "at sea")
 AT_BERTH, ANCHORED, MANOEUVRING, AT_SEA = range(4)

@@ -4,7 +4,7 @@ Positions are in degrees and distances in nautical miles, on a sphere of the Ear
 That is within 0.6% of the distance on the ellipsoid.
 """
 
-from shipcalc._constants import EARTH_RADIUS_NM
+from shipcalc._core.constants import EARTH_RADIUS_NM
 from shipcalc.geography._places import (
     coast_distance_nm,
     land,

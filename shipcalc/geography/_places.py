@@ -9,8 +9,8 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import datasets
-from shipcalc._checks import as_array, like
-from shipcalc._vectors import Floats, Rows, as_position, unit_vectors
+from shipcalc._core.checks import as_array, like
+from shipcalc._core.vectors import Floats, Rows, as_position, unit_vectors
 
 if TYPE_CHECKING:
     from shipcalc.geography._search import LineTree

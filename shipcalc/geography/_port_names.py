@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from shipcalc._vocabulary import port_key, spell_each, squash
+from shipcalc._core.vocabulary import port_key, spell_each, squash
 from shipcalc.geography._places import ports
 
 _COLUMNS = ["port", "country", "lat", "lon"]

@@ -9,9 +9,9 @@ from functools import reduce
 
 import numpy as np
 
-from shipcalc._compiled import CELL_DEG, LINES_PER_LEAF, nearest_lines
-from shipcalc._constants import EARTH_RADIUS_NM
-from shipcalc._vectors import Floats, Rows
+from shipcalc._core.compiled import CELL_DEG, LINES_PER_LEAF, nearest_lines, world_now
+from shipcalc._core.constants import EARTH_RADIUS_NM
+from shipcalc._core.vectors import Floats, Rows
 
 
 class LineTree:
@@ -46,4 +46,6 @@ class LineTree:
     def nearest(self, lat: Floats, lon: Floats, within_nm: float) -> tuple[Rows, Floats]:
         """Return each position's nearest line and its distance; -1 and inf beyond `within_nm`."""
         reach = 2 * np.sin(min(within_nm / EARTH_RADIUS_NM, np.pi) / 2)
-        return nearest_lines(lat, lon, reach, self.boxes, self.lines, self.line, self.grid)
+        return nearest_lines(
+            world_now(), lat, lon, reach, self.boxes, self.lines, self.line, self.grid
+        )

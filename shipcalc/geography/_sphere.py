@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipcalc._checks import as_array, like
-from shipcalc._constants import EARTH_RADIUS_NM
-from shipcalc._vectors import as_position
+from shipcalc._core.checks import as_array, like
+from shipcalc._core.constants import EARTH_RADIUS_NM
+from shipcalc._core.vectors import as_position
 
 
 def distance_nm(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Any:

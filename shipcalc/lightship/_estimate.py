@@ -9,8 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from shipcalc import datasets
-from shipcalc._checks import RangeWarning, as_array, shared_index
-from shipcalc._vocabulary import ais_ship_type, register_ship_type, ship_family, spell_each, squash
+from shipcalc._core.checks import RangeWarning, as_array, shared_index
+from shipcalc._core.vocabulary import (
+    ais_ship_type,
+    register_ship_type,
+    ship_family,
+    spell_each,
+    squash,
+)
 from shipcalc.lightship._inputs import broadcast, dimensions, nearest_group
 from shipcalc.lightship._paper import GROUPS, tanker_model
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from shipcalc._checks import RangeWarning, as_array
-from shipcalc._vocabulary import squash
+from shipcalc._core.checks import RangeWarning, as_array
+from shipcalc._core.vocabulary import squash
 
 MISSING = -1
 # Length over beam. Beyond these, one of the two was probably mistyped.

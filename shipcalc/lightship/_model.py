@@ -1,6 +1,7 @@
 """A regression in logarithms, with a factor and a spread for each size group."""
 
 from dataclasses import dataclass, field
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from shipcalc import datasets
-from shipcalc._accepting import as_ships
-from shipcalc._checks import as_array, shared_index, warn_outside
+from shipcalc._core.accepting import as_ships
+from shipcalc._core.checks import as_array, shared_index, warn_outside
 from shipcalc.lightship._inputs import (
     MISSING,
     broadcast,
@@ -198,3 +199,10 @@ def _sample(ships: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
             )
     sample["code"] = groups.index.get_indexer(pd.Index(sample["group"]))
     return sample.sort_values(["area_m2", "code"]), list(groups["label"])
+
+
+def __getattr__(name: str) -> object:
+    """Serve the pickles of the first release, which kept two more functions in this module."""
+    if name in ("estimate", "size_group"):
+        return getattr(import_module("shipcalc.lightship"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from shipcalc import datasets
-from shipcalc._checks import like, shared_index, warn_outside
+from shipcalc._core.checks import like, shared_index, warn_outside
 from shipcalc.lightship._inputs import (
     MISSING,
     broadcast,

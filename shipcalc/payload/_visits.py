@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from shipcalc import ais, geography
-from shipcalc._accepting import sort_key
-from shipcalc._checks import numbers
-from shipcalc._constants import DEEPEST_DRAUGHT_M, STILL_KN
-from shipcalc._vectors import Floats
-from shipcalc.payload.hydrostatics import DEEPEST_OVER_DESIGN
+from shipcalc._core.accepting import sort_key
+from shipcalc._core.checks import numbers
+from shipcalc._core.constants import DEEPEST_DRAUGHT_M, STILL_KN
+from shipcalc._core.vectors import Floats
+from shipcalc.payload._hydrostatics import DEEPEST_OVER_DESIGN
 
 _PORT_NM = 30
 _SHORTEST_STAY_H = 6

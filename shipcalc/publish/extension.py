@@ -14,8 +14,9 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from shipcalc.publish import summaries
-from shipcalc.publish.outputs import claims, outputs, scoreboard, stored
+from shipcalc._core.records import outputs
+from shipcalc.publish import _summaries
+from shipcalc.publish._gathering import claims, scoreboard, stored
 
 GLOSSARY = "book/glossary"
 # Each build is a process of its own, during which the notebooks do not change.
@@ -37,13 +38,13 @@ class Summary(SphinxDirective):
         titles = dict(pd.read_csv(root / "data" / "papers.csv", index_col="paper")["title"])
         if self.name == "claims":
             up = "../" * self.env.docname.count("/")
-            html = summaries.claims_html(rows, up, brief="brief" in self.options)
+            html = _summaries.claims_html(rows, up, brief="brief" in self.options)
         elif self.name == "findings":
-            html = summaries.findings_html(rows)
+            html = _summaries.findings_html(rows)
         elif self.name == "scoreboard":
-            html = summaries.scoreboard_html(rows, titles)
+            html = _summaries.scoreboard_html(rows, titles)
         else:
-            html = summaries.chart_html(rows, titles)
+            html = _summaries.chart_html(rows, titles)
         return [nodes.raw("", html, format="html")]
 
 

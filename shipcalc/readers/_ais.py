@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
+from shipcalc._core.left_out import with_left_out
 from shipcalc._io import Options, Source, TooLarge, expand, memory
 from shipcalc._io.errors import nothing_read
-from shipcalc._left_out import with_left_out
-from shipcalc.readers.stream import FixStream, no_fixes
+from shipcalc.readers._stream import FixStream, no_fixes
 
 _THREADS_AT_MOST = 8
 # Rows that healthy files have too. Any other reason for leaving a row out earns a warning.

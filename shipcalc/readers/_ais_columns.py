@@ -6,10 +6,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from shipcalc._constants import NO_DIRECTION_DEG, NO_SPEED_KN
+from shipcalc._core.constants import NO_DIRECTION_DEG, NO_SPEED_KN
+from shipcalc._core.vocabulary import ais_ship_type, headers, squash, status
 from shipcalc._io import Column
 from shipcalc._io.parsing import absent
-from shipcalc._vocabulary import ais_ship_type, headers, squash, status
 
 STATIC = ["draught_m", "ship_type", "imo", "name", "length_m", "beam_m"]
 STATIC_MESSAGES = ["5", "19", "24"]

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from shipcalc._core.vocabulary import ais_ship_type, squash
 from shipcalc._io import Options, Parser, Wanted
 from shipcalc._io.delimited import CsvTable
 from shipcalc._io.points import PointTable
 from shipcalc._io.tables import Table
-from shipcalc._vocabulary import ais_ship_type, squash
 from shipcalc.readers._ais_columns import FIELDS, SHIP_ID
 
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from shipcalc._core.vocabulary import headers, register_ship_type
 from shipcalc._io import Column, Options, ReadError, Source, quoted
 from shipcalc._io.rows import join, leave_out, parsers, read_rows, split
-from shipcalc._vocabulary import headers, register_ship_type
 
 _PORTS = "ports under a MS jurisdiction"
 _VOYAGES = "CO2 emissions from all voyages"

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from shipcalc._io import Options, ReadError
+from shipcalc._io import Options, ReadError, quoted
 from shipcalc._io.lines import Lines
 from shipcalc._io.parsing import Batch, faults_table, in_utc, to_text
 from shipcalc._io.times import DayOrderNeeded, day_orders_shown, to_times
+from shipcalc._io.times_in_lines import time_beside
 from shipcalc.readers._ais_columns import FIELDS
 
 HAS_SENTENCES = re.compile(r"![A-Z]{2}VD[MO],\d,\d,")
@@ -39,17 +40,6 @@ _TIME_SENTENCES = {
         rb"..RMC,%b,A,(?:[^,]*,){6}(?P<day>\d\d)(?P<month>\d\d)(?P<year>\d\d)," % _CLOCK
     ): True,
 }
-# A time among the other fields of a line, best spelling first.
-_TIMES_BESIDE = [
-    re.compile(rb"(?<![\d.])(%b)(?!\d)" % spelling)
-    for spelling in (
-        rb"\d{1,4}[-/. ](?:\d\d?|[A-Za-z]{3})[-/. ]\d{1,4}[ T_,;\t]{1,2}"
-        rb"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?"
-        rb"(?: ?[AP]M\b)?(?: ?(?:Z\b|UTC\b|[A-Z]{2,3}T\b))?(?: ?[-+]\d\d:?\d\d)?",
-        rb"20\d\d[01]\d[0-3]\d[T_ -]?[0-2]\d{5}Z?",
-        rb"[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?",
-    )
-]
 _STATIC_TYPES = b"5CH"  # the first character of the payload of messages 5, 19 and 24
 _MAY_BE_STATIC = re.compile(rb"\$|VD[MO],(?:[^1]|1,1,\d*,\w?,[%b])" % _STATIC_TYPES)
 _POSITION_TYPES = b"12349;BEK"  # messages 1 to 4, 9, 11, 18, 21 and 27
@@ -103,10 +93,7 @@ def _time_told(sentence: bytes) -> tuple[bytes, bool] | None:
 
 
 def _time_beside(before: bytes, after: bytes) -> bytes:
-    for pattern in _TIMES_BESIDE:
-        if found := pattern.findall(before)[:1] or pattern.findall(after)[-1:]:
-            return found[0].replace(b";", b" ").replace(b"\t", b" ")
-    return before.strip(b' \t,;|[]":\\') if b":" in before else b""
+    return time_beside(before.decode("latin-1"), after.decode("latin-1")).encode("latin-1")
 
 
 @lru_cache(maxsize=1024)
@@ -227,7 +214,7 @@ class NmeaLog:
     def batches(self, *, static_only: bool = False) -> Iterator[Batch]:
         kinds = _STATIC_TYPES if static_only else _STATIC_TYPES + _POSITION_TYPES
         receiver = _Receiver(kinds, self._check_tags)
-        row, timed, decoded = 0, False, False
+        row, timed, decoded, spelling = 0, False, False, ""
         for block, done in self._lines.blocks(_BLOCK_BYTES):
             messages = []
             for line in block.splitlines():
@@ -244,7 +231,13 @@ class NmeaLog:
                         receiver.faults.append((row, "undecodable message", line))
             batch = self._batch(messages, receiver.faults, done)
             timed, decoded = timed or batch.values["time"].count() > 0, decoded or bool(messages)
+            spelling = spelling or next((str(time) for _, time, *_ in messages if time), "")
             yield batch
+        if spelling and not timed and not static_only:
+            raise ReadError(
+                f"{self.name}: the time {quoted(spelling)} is not understood. It needs a date, "
+                "and any zone as an offset such as +01:00."
+            )
         if decoded and not timed and not static_only:
             raise ReadError(
                 f"{self.name}: the NMEA sentences have no times. AIS does not send the date, so "

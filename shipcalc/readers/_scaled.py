@@ -9,7 +9,7 @@ import json
 import numpy as np
 import pandas as pd
 
-from shipcalc._constants import DEEPEST_DRAUGHT_M, NO_LAT_DEG, NO_LON_DEG
+from shipcalc._core.constants import DEEPEST_DRAUGHT_M, NO_LAT_DEG, NO_LON_DEG
 from shipcalc._io import Parser, ReadError, quoted
 from shipcalc.readers._ais_columns import LONG_RANGE
 

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from shipcalc._constants import NO_BEAM_M, NO_LENGTH_M, REGISTER_UNKNOWN
+from shipcalc._core.constants import NO_BEAM_M, NO_LENGTH_M, REGISTER_UNKNOWN
+from shipcalc._core.vocabulary import headers, register_ship_type, squash
 from shipcalc._io import Column, Options, Parser, Source, factor
 from shipcalc._io.errors import UnknownLayout, columns_found, quoted
 from shipcalc._io.rows import cell_error, join, leave_out, parsers, read_rows, split
-from shipcalc._vocabulary import headers, register_ship_type, squash
 from shipcalc.readers._ais_columns import ANONYMOUS
 
 

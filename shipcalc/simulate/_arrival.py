@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from shipcalc import datasets, fuel
-from shipcalc._checks import as_number
+from shipcalc._core.checks import as_number
 from shipcalc.simulate._fleet import fleet
 
 _TYPES = {

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from pyproj import Geod
 
 from shipcalc import geography
-from shipcalc._checks import as_array, as_limit
-from shipcalc._constants import NM_M
+from shipcalc._core.checks import as_array, as_limit
+from shipcalc._core.constants import NM_M
 
 _NOT_SHARES = ("gaps", "gap_h", "receiver", "horizon_nm", "late_draught_h")
 _IDENTITY = ("imo", "mmsi", "name", "ship_type", "dwt_t")

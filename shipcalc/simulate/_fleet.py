@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import fuel
-from shipcalc._checks import as_array, as_count
-from shipcalc._constants import SEAWATER_T_M3
-from shipcalc._matching import is_imo_number
-from shipcalc._vocabulary import register_ship_type
+from shipcalc._core.checks import as_array, as_count
+from shipcalc._core.constants import SEAWATER_T_M3
+from shipcalc._core.matching import is_imo_number
+from shipcalc._core.vocabulary import register_ship_type
 
 # Block over waterplane coefficient: draught grows as displacement to this power.
 DRAUGHT_EXPONENT = 0.9

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shipcalc._checks import require_columns
-from shipcalc._constants import KNOT_MS, SEAWATER_T_M3
-from shipcalc.emissions.trips import in_scheme
+from shipcalc._core.checks import require_columns
+from shipcalc._core.constants import KNOT_MS, SEAWATER_T_M3
+from shipcalc.emissions import in_scheme
 from shipcalc.fuel import co2_factor
 from shipcalc.simulate._voyages import Voyages
 

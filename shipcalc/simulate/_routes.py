@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from shipcalc import datasets, geography
-from shipcalc._constants import NM_M
+from shipcalc._core.constants import NM_M
 
 PHASES = ["berth", "anchor", "manoeuvring", "sea"]
 BERTH, ANCHOR, MANOEUVRING, SEA = range(4)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc import geography
-from shipcalc._checks import numbers
+from shipcalc._core.checks import numbers
 from shipcalc.simulate._fleet import DRAUGHT_EXPONENT, typical_lightship_t
 from shipcalc.simulate._routes import ANCHOR, BERTH, network
 

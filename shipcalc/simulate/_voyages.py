@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shipcalc import geography
-from shipcalc._checks import as_array, as_number
+from shipcalc._core.checks import as_array, as_number
 from shipcalc.simulate import _faults, _logbook, _routes
 from shipcalc.simulate._faults import Faults, draw_gaps, heard, thrown, typed_draughts
 from shipcalc.simulate._routes import ANCHOR, BERTH, PHASES

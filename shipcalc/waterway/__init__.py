@@ -5,10 +5,10 @@ The method runs `transits`, `add_weather`, `add_current`, `undisturbed`, `terms`
 coefficients. Wind is named for where it comes from, and current for where it goes.
 """
 
-from shipcalc._constants import KNOT_MS
-from shipcalc.waterway.channel import Channel, transits
-from shipcalc.waterway.conditions import add_current, add_weather
-from shipcalc.waterway.motion import (
+from shipcalc._core.constants import KNOT_MS
+from shipcalc.waterway._channel import Channel, transits
+from shipcalc.waterway._conditions import add_current, add_weather
+from shipcalc.waterway._motion import (
     current_angle,
     drift_angle,
     following_current,
@@ -17,13 +17,17 @@ from shipcalc.waterway.motion import (
     speed_through_water,
     surge_sway,
 )
-from shipcalc.waterway.readers import read_current, read_weather
-from shipcalc.waterway.regression import fit_models, regressors, terms
-from shipcalc.waterway.rotterdam import read_rotterdam
-from shipcalc.waterway.selection import encounters, undisturbed, unhindered
-from shipcalc.waterway.sizes import compare_functions, fit_bins, size_functions
-from shipcalc.waterway.tide import tidal_current
-from shipcalc.waterway.zhou import zhou_drift, zhou_speed
+from shipcalc.waterway._readers import read_current, read_weather
+from shipcalc.waterway._regression import fit_models, regressors, terms
+from shipcalc.waterway._rotterdam import read_rotterdam
+from shipcalc.waterway._selection import encounters, undisturbed, unhindered
+from shipcalc.waterway._sizes import compare_functions, fit_bins, size_functions
+from shipcalc.waterway._tide import tidal_current
+from shipcalc.waterway._zhou import zhou_drift, zhou_speed
+
+# isort: split
+# Not public: lent to simulate.
+from shipcalc.waterway._zhou import coefficients as coefficients
 
 __all__ = [
     "KNOT_MS",

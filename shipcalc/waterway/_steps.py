@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shipcalc._accepting import as_utc
-from shipcalc._checks import require_columns
+from shipcalc._core.accepting import as_utc
+from shipcalc._core.checks import require_columns
 
 _ADDED_BY = {
     "transit": "transits()",

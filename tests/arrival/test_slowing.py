@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from shipcalc import arrival, datasets, fuel, simulate
-from shipcalc._checks import RangeWarning
+from shipcalc._core.checks import RangeWarning
 
 LITERAL = replace(arrival.SPEED_DEPENDENT, continuous=False)
 

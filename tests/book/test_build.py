@@ -4,8 +4,9 @@ import sys
 
 import pytest
 
-from shipcalc.publish import notebooks, site
-from shipcalc.publish.notebooks import BookError
+from shipcalc.publish import _notebooks as notebooks
+from shipcalc.publish import _site as site
+from shipcalc.publish._notebooks import BookError
 
 COMPARE = """from shipcalc.book import Paper, glue
 

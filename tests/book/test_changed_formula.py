@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 from shipcalc.datasets import SOURCES
-from shipcalc.publish import notebooks
+from shipcalc.publish import _notebooks as notebooks
 
 
 def test_a_changed_formula_turns_the_notebook_test_red(tmp_path):

@@ -6,7 +6,8 @@ import pytest
 
 from shipcalc import datasets
 from shipcalc.datasets import SOURCES
-from shipcalc.publish import notebooks, outputs
+from shipcalc.publish import _gathering
+from shipcalc.publish import _notebooks as notebooks
 
 LISTED = datasets.table("claims.csv")
 each_paper = pytest.mark.parametrize("paper", datasets.table("papers.csv")["paper"])
@@ -14,7 +15,7 @@ each_paper = pytest.mark.parametrize("paper", datasets.table("papers.csv")["pape
 
 @pytest.fixture(scope="module")
 def tested():
-    return outputs.claims(SOURCES)
+    return _gathering.claims(SOURCES)
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +42,7 @@ def test_simulated_data_decide_nothing(tested):
     assert set(tested.loc[tested["evidence"].isin(["simulated", "none"]), "verdict"]) <= {
         "untested"
     }
-    simulated = outputs.scoreboard(SOURCES).query("evidence == 'simulated'")
+    simulated = _gathering.scoreboard(SOURCES).query("evidence == 'simulated'")
     assert set(simulated["verdict"]) <= {"illustrated", "calibrated", "redrawn"}
     assert set(simulated["why"]) == {""}
 

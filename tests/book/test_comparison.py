@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shipcalc.book import Paper, display, glue, sliders, table
-from shipcalc.book.verdicts import claim_verdict, rounded, verdict
-from shipcalc.publish.outputs import COMPARISON
+from shipcalc._core.records import COMPARISON
+from shipcalc.book import Paper, glue, sliders, table
+from shipcalc.book import _display as display
+from shipcalc.book._verdicts import claim_verdict, rounded, verdict
 
 
 @pytest.fixture

@@ -7,7 +7,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from shipcalc.cli import main
 from shipcalc.datasets import SOURCES
-from shipcalc.publish import handouts, notebooks
+from shipcalc.publish import _handouts as handouts
+from shipcalc.publish import _notebooks as notebooks
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,8 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 from shipcalc.datasets import SOURCES
-from shipcalc.publish import layout
-from shipcalc.publish.notebooks import BookError
+from shipcalc.publish import _layout as layout
+from shipcalc.publish._notebooks import BookError
 
 
 def test_an_upgrade_renews_untouched_files_and_keeps_edited_ones(book, tmp_path):

@@ -2,8 +2,9 @@ import sys
 
 import pytest
 
-from shipcalc.publish import machine, site
-from shipcalc.publish.notebooks import BookError
+from shipcalc.publish import _site as site
+from shipcalc.publish import machine
+from shipcalc.publish._notebooks import BookError
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,12 @@ import re
 import pytest
 
 from shipcalc import datasets
+from shipcalc._core.records import outputs
 from shipcalc.datasets import SOURCES
-from shipcalc.publish import notebooks, pdf, prose
-from shipcalc.publish.outputs import outputs, scoreboard
+from shipcalc.publish import _notebooks as notebooks
+from shipcalc.publish import _pdf as pdf
+from shipcalc.publish import _prose as prose
+from shipcalc.publish._gathering import scoreboard
 
 PAPERS = datasets.table("papers.csv").set_index("paper")
 each_notebook = pytest.mark.parametrize(

@@ -2,7 +2,10 @@ import pytest
 from markdown_it import MarkdownIt
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from shipcalc.publish import handouts, notebooks, prose, staging
+from shipcalc.publish import _handouts as handouts
+from shipcalc.publish import _notebooks as notebooks
+from shipcalc.publish import _prose as prose
+from shipcalc.publish import _staging as staging
 
 
 def test_refresh_rewrites_a_number_wherever_it_is_quoted(book):

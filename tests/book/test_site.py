@@ -9,9 +9,10 @@ import pytest
 from bs4 import BeautifulSoup
 
 from shipcalc import arrival, fuel, lightship, payload, simulate, waterway
+from shipcalc._core.records import CLAIM_COLUMNS, COLUMNS
 from shipcalc.datasets import SOURCES
-from shipcalc.publish import pdf
-from shipcalc.publish.outputs import CLAIM_COLUMNS, COLUMNS, claims, scoreboard
+from shipcalc.publish import _pdf as pdf
+from shipcalc.publish._gathering import claims, scoreboard
 
 SITE = SOURCES / "_build" / "html"
 PAGES = pdf.page_names(SOURCES)

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from shipcalc import archive, geography, left_out, payload, simulate
-from shipcalc._accepting import as_fixes, as_ships
-from shipcalc._assumed import add_flags
-from shipcalc._left_out import leave_out
-from shipcalc._matching import LISTED_TWICE, NOT_LISTED, hull_mmsi, match_ships, mmsis_of
-from shipcalc._vocabulary import register_ship_type, ship_family
+from shipcalc._core.accepting import as_fixes, as_ships
+from shipcalc._core.assumed import add_flags
+from shipcalc._core.left_out import leave_out
+from shipcalc._core.matching import LISTED_TWICE, NOT_LISTED, hull_mmsi, match_ships, mmsis_of
+from shipcalc._core.vocabulary import register_ship_type, ship_family
 
 ALDER, BIRCH, CEDAR = 9000003, 9000015, 9000027
 

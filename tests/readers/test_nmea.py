@@ -1,5 +1,7 @@
 """NMEA logs, made here with pyais's encoder."""
 
+import re
+
 import pandas as pd
 import pytest
 from pyais import encode_dict
@@ -80,6 +82,46 @@ def test_class_b_reports_come_in_two_halves(saved):
 def test_other_places_for_the_time(saved, line):
     ais = read_ais(saved(line.format(*position())))
     assert ais["time"].tolist() == [pd.Timestamp("2023-02-01 12:00Z")]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "2023-02-01 14:00:00+02 KIEL {}",
+        "KIEL 2023-02-01 14:00:00 +02: {}",
+        "base1 2023-02-01 12:00:00 AMSTERDAM {}",
+        "2023-02-01 12:00:00 -75 {}",
+        "2023-02-01 07:00:00 -5 {}",
+        "2023-02-01 12:00:00,219000001,SAT,-12,{}",
+        "2023-02-01;13:00:00;CET;{}",
+        "2023-02-01\t14:00:00\t+02:00\t{}",
+        "2023-02-01 12:00:00:000> {}",
+        "2023-02-01 12:00:00,000 INFO {}",
+        "2023-02-01 13:00:00 +0100 CET {}",
+        "2023-02-01 14:00:00 UTC +02:00 {}",
+        "Wed Feb 01 2023 13:00:00 GMT+0100 (CET) {}",
+        "2023-02-01 12 pm {}",
+        "20230201120000Z {}",
+        "20230201140000+02 {}",
+        "202302011200 {}",
+        "12345678,1030,1675252800,{}",
+        '{{"station": "KIEL", "time": "2023-02-01T14:00:00+02", "nmea": "{}"}}',
+        "{};KIEL;1 Feb 2023 2:00 pm UTC+2",
+    ],
+)
+def test_the_whole_of_a_time_is_read_and_nothing_beside_it(saved, line):
+    ais = read_ais(saved(line.format(*position())))
+    assert ais["time"].tolist() == [pd.Timestamp("2023-02-01 12:00Z")]
+
+
+@pytest.mark.parametrize(
+    "end", [" BST", " jst", ",IST", " SGT", " MSK", " local", " Europe/Oslo", "+2h", " +5.5", "+25"]
+)
+@pytest.mark.parametrize("line", ["{time} {sentence}", "{sentence},{time}"])
+def test_a_time_with_an_unknown_end_is_quoted_in_the_error(saved, line, end):
+    text = line.format(time=f"2023-02-01 12:00:00{end}", sentence=position()[0])
+    with pytest.raises(ReadError, match=f"12:00:00 ?{re.escape(end.strip(' ,'))}' is not under"):
+        read_ais(saved(text))
 
 
 def test_damaged_sentences_are_counted(saved):

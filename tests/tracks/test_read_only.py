@@ -20,7 +20,7 @@ def test_compiled_loops_run_with_nowhere_to_keep_them(tmp_path):
         Path(shipcalc.__file__).parent, package, ignore=shutil.ignore_patterns("__pyc*")
     )
     # A file in each folder's place stops even an administrator, whom permissions do not.
-    blocked = package / "__pycache__"
+    blocked = package / "_core" / "__pycache__"
     blocked.touch()
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     env = os.environ | homes | {"PYTHONPATH": str(tmp_path)}

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from shipcalc import waterway
-from shipcalc._checks import RangeWarning
+from shipcalc._core.checks import RangeWarning
 from shipcalc.waterway import KNOT_MS, zhou_drift, zhou_speed
 
 

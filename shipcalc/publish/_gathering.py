@@ -1,0 +1,60 @@
+"""Gathering the claims and comparisons of all notebooks into tables."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shipcalc._core.records import CLAIM, COLUMNS, COMPARISON, ROW_COLUMNS, outputs
+
+
+def stored(root: Path) -> dict[str, Any]:
+    """Read the executed notebooks under `root`, by the name of their page."""
+    return {
+        file.relative_to(root).with_suffix("").as_posix(): json.loads(file.read_bytes())
+        for file in sorted(root.glob("notebooks/*/*.ipynb"))
+    }
+
+
+def _records(pages: Mapping[str, Any], kind: str) -> Iterator[dict[str, Any]]:
+    for page, notebook in pages.items():
+        for output in outputs(notebook):
+            if record := output.get("data", {}).get(kind):
+                yield {**record, "page": page}
+
+
+def claims(root: Path, pages: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """Gather the verdicts on claims, in the order of ``data/claims.csv``.
+
+    They come from `pages`, or else from the notebooks stored under `root`.
+    """
+    columns = ["paper", "id", "evidence", "verdict", "found", "page", "anchor"]
+    tested = pd.DataFrame(_records(pages or stored(root), CLAIM), columns=columns, dtype=str)
+    listed = pd.read_csv(root / "data" / "claims.csv", dtype=str, keep_default_na=False)
+    return listed.drop(columns="verdict").merge(tested, on=["paper", "id"])
+
+
+def scoreboard(
+    root: Path, pages: Mapping[str, Any] | None = None, *, with_quoted: bool = False
+) -> pd.DataFrame:
+    """Gather the comparisons, with the place of each, from the same notebooks as `claims`.
+
+    Numbers that are only quoted earn no verdict, and have no row unless `with_quoted`.
+    """
+    rows = [
+        {**record, **dict(zip(ROW_COLUMNS, row, strict=True))}
+        for record in _records(pages or stored(root), COMPARISON)
+        for row in record["rows"]
+        if row[-1] or with_quoted
+    ]
+    papers = list(pd.read_csv(root / "data" / "papers.csv")["paper"])
+    rows.sort(key=lambda row: (papers.index(row["paper"]), _item_order(row["item"])))
+    return pd.DataFrame(rows, columns=[*COLUMNS, "why", "page", "anchor"])
+
+
+def _item_order(item: str) -> tuple[int, int, str]:
+    kind, _, number = item.partition(" ")
+    kinds = ["Table", "Figure", "Equation", "Text"]
+    return kinds.index(kind), int(number) if number.isdigit() else 1000, number

@@ -1,0 +1,127 @@
+"""Notebooks to use away from the site: plain Markdown, and for students no solutions."""
+
+import re
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+from pybtex.database import parse_file
+
+from shipcalc._core import records
+from shipcalc.publish import _notebooks, _prose
+from shipcalc.publish._notebooks import BookError
+
+INSTALL = """# Install shipcalc, on Colab or wherever it is missing. This takes a few minutes, once.
+import importlib.metadata
+import importlib.util
+
+if importlib.util.find_spec("shipcalc") is None:
+    # The running kernel's own packages stay as they are.
+    own = "ipykernel ipython jupyter_client jupyter_core pyzmq tornado traitlets".split()
+    keep = " ".join(f"{{name}}=={{importlib.metadata.version(name)}}" for name in own)
+    %pip install --quiet git+{repository} {{keep}}
+    importlib.invalidate_caches()
+    if importlib.util.find_spec("shipcalc") is None:
+        raise RuntimeError("shipcalc could not be installed: pip's message above says why")
+    print("Installed. Python restarts once, to load the new NumPy and pandas.")
+    print("Colab may call that a crash: it is not. Choose Run all again.", flush=True)
+    get_ipython().kernel.do_shutdown(restart=True)"""
+FETCH = """
+else:
+    from shipcalc import datasets
+
+    datasets.fetch({sets})"""
+_DIRECTIVE = re.compile(
+    r"^(`{3,}|:{3,})\{([\w-]+)\} *(.*)\n((?::[\w-]+:.*\n)*)((?:.*\n)*?)\1[ \t]*$", re.MULTILINE
+)
+_SOLUTION_MARK = re.compile(r"^```\{solution-(start|end)\}.*\n(?:.*\n)*?```[ \t]*$", re.MULTILINE)
+
+
+def plain(notebook: NotebookNode, root: Path, *, repository: str = "") -> NotebookNode:
+    """Return a copy that reads well in any Jupyter, and installs shipcalc from `repository`."""
+    copy = nbformat.from_dict(notebook)
+    copy.metadata = {"kernelspec": copy.metadata.kernelspec}
+    glued, cited = records.glued(copy), _citations(root)
+    _notebooks.change_prose(copy, lambda text: _plain_markdown(text, glued, cited))
+    if repository:
+        setup = INSTALL.format(repository=repository)
+        if needed := _notebooks.needed_sets(copy):
+            setup += FETCH.format(sets=needed)
+        copy.cells.insert(1, new_code_cell(setup))
+    return copy
+
+
+def _citations(root: Path) -> dict[str, str]:
+    """Map each key of the bibliography to its author and year."""
+    cited = {}
+    for key, entry in parse_file(root / "book" / "references.bib").entries.items():
+        authors = [person.last_names[-1].strip("{}") for person in entry.persons.get("author", [])]
+        name = authors[0] + " et al." * (len(authors) > 1) if authors else entry.fields["title"]
+        cited[key] = f"{name} ({entry.fields['year']})" if "year" in entry.fields else name
+    return cited
+
+
+def _plain_markdown(text: str, glued: dict[str, str], cited: dict[str, str]) -> str:
+    def role(match: re.Match[str]) -> str:
+        name, target = match.groups()
+        if name == "glue:text":
+            return glued.get(target, target)
+        if name.startswith("cite"):
+            names = "; ".join(cited.get(key.strip(), key) for key in target.split(","))
+            return f"[{names}]" if name == "cite:p" else names
+        return re.sub(r"\s*<.*>$", "", target)
+
+    def directive(match: re.Match[str]) -> str:
+        _, name, title, _, body = match.groups()
+        body = _DIRECTIVE.sub(directive, body)
+        if name == "math":
+            return f"$$\n{body.strip()}\n$$"
+        headings = {"exercise": f"Exercise: {title}", "solution-start": "Solution"}
+        heading = "" if name == "solution-end" else headings.get(name, title or name.capitalize())
+        return f"**{heading}**\n\n{body.strip()}" if heading else ""
+
+    text = re.sub(r"\{([\w:]+)\}`([^`]+)`", role, _prose.without_marks(text))
+    text = _DIRECTIVE.sub(directive, text)
+    text = re.sub(r"^\([\w-]+\)=\n| <!-- [\w-]+ -->$", "", text, flags=re.MULTILINE)
+    # Prose pages exist only on the site; other notebooks are handed out beside this one.
+    text = re.sub(r"\[([^\]]+)\]\([./]*book/[^)]*\)", r"\1", text)
+    return re.sub(r"(\]\((?!http)[^)]*)\.md\b", r"\1.ipynb", text)
+
+
+def without_solutions(notebook: NotebookNode) -> NotebookNode:
+    """Return a copy with an empty cell in place of each solution."""
+    copy, cells, inside = _prose.with_exercise_boxes(notebook), [], False
+    for cell in copy.cells:
+        if cell.cell_type != "markdown":
+            cells += [] if inside else [cell]
+            continue
+        # Splitting gives prose, then "start" or "end", then prose, and so on.
+        for position, piece in enumerate(_SOLUTION_MARK.split(cell.source)):
+            if position % 2:
+                inside = piece == "start"
+                cells += [new_code_cell("# Your answer")] if inside else []
+            elif piece.strip() and not inside:
+                cells.append(new_markdown_cell(piece.strip()))
+    copy.cells = cells
+    return copy
+
+
+def write_exercises(root: Path, target: Path) -> list[Path]:
+    """Write every notebook of the book in `root` to `target`, without solutions or outputs."""
+    files = {
+        source: target / source.relative_to(root / "notebooks").with_suffix(".ipynb")
+        for source in _notebooks.sources(root)
+    }
+    if taken := [file for file in files.values() if file.exists()]:
+        raise BookError(f"{taken[0]} exists and may hold someone's answers: choose a new folder")
+    for source, file in files.items():
+        notebook = _notebooks.read_source(source)
+        paired = source.with_suffix(".ipynb")
+        if not (paired.exists() and _notebooks.take_outputs(notebook, _notebooks.read(paired))):
+            raise BookError(f"{source} has changed since it was run: use `shipcalc refresh` first")
+        handout = plain(without_solutions(notebook), root)
+        for cell in _notebooks.code_cells(handout):
+            cell.outputs, cell.execution_count = [], None
+        _notebooks.write(handout, file)
+    return list(files.values())

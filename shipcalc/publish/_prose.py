@@ -1,0 +1,97 @@
+"""Marks in the prose that read as ordinary text in any Markdown viewer.
+
+A number is ``<span data-n="name">1,234</span>``, or ``data-n="part/page:name"`` when another
+page computes it. ``<div data-claims="paper"></div>`` holds a paper's verdicts. Both are rewritten
+from the notebooks' outputs. An exercise is a heading, which the site turns into a box.
+"""
+
+import re
+from collections.abc import Mapping
+from html import unescape
+
+import nbformat
+import pandas as pd
+from nbformat import NotebookNode
+
+from shipcalc._core.records import CLAIM_MARKS
+
+NUMBER = re.compile(r'<span data-n="([\w/:]+)">([^<]*)</span>')
+CLAIMS = re.compile(r'^<div data-claims="(\w+)">.*?</div>', re.MULTILINE | re.DOTALL)
+EXERCISE = re.compile(r"^### Exercise: (.*) <!-- ([\w-]+) -->$", re.MULTILINE)
+_SOLUTION = "#### Solution"
+_END_OF_SOLUTION = "```{solution-end}\n```\n"
+_GLUE_ROLE = re.compile(r"\{glue:text\}`(\w+)`")
+
+
+def with_spans(text: str) -> str:
+    """Turn MyST's ``glue:text`` roles, which Jupyter cannot show, into empty spans."""
+    return _GLUE_ROLE.sub(r'<span data-n="\1"></span>', text)
+
+
+def without_marks(text: str) -> str:
+    """Leave only the numbers of the spans."""
+    return NUMBER.sub(lambda span: unescape(span[2]), text)
+
+
+def _literal(text: str) -> str:
+    """Keep Markdown from reading anything into a text."""
+    return re.sub(r"[&<>*_$|`\[\]\\]", lambda sign: f"&#{ord(sign[0])};", text)
+
+
+def fill_numbers(
+    text: str, page: str, numbers: Mapping[str, Mapping[str, str]], *, strict: bool = False
+) -> str:
+    """Write the current numbers into the text of `page`. `numbers` holds those of each page.
+
+    A reader's edited notebook may lack a number that another page quotes. Unless `strict`, that
+    page then keeps the number it came with.
+    """
+
+    def filled(span: re.Match[str]) -> str:
+        source, _, name = span[1].rpartition(":")
+        known = numbers.get(f"notebooks/{source}" if source else page, {})
+        if name not in known and source and span[2] and not strict:
+            return span[0]
+        if name not in known:
+            raise ValueError(f"{page} quotes the number {span[1]!r}, which no cell passes to glue")
+        return f'<span data-n="{span[1]}">{_literal(known[name])}</span>'
+
+    return NUMBER.sub(filled, text)
+
+
+def fill_claims(text: str, claims: pd.DataFrame) -> str:
+    """Write each paper's claims and verdicts into the text, as a Markdown table."""
+
+    def filled(box: re.Match[str]) -> str:
+        rows = "".join(
+            f"| {_literal(row.claim)} | {CLAIM_MARKS[row.verdict]}&nbsp;{row.verdict} |\n"
+            for _, row in claims[claims["paper"] == box[1]].iterrows()
+        )
+        header = "| The paper says | Verdict |\n|---|---|\n"
+        return f'<div data-claims="{box[1]}">\n\n{header}{rows}\n</div>'
+
+    return CLAIMS.sub(filled, text)
+
+
+def with_exercise_boxes(notebook: NotebookNode) -> NotebookNode:
+    """Return a copy whose exercises are directives. A solution runs up to the next heading."""
+    copy, label, solving = nbformat.from_dict(notebook), "", False
+    for cell in copy.cells:
+        if cell.cell_type != "markdown":
+            continue
+        lines = []
+        for line in cell.source.split("\n"):
+            if solving and re.match("#{2,3} ", line):
+                lines.append(_END_OF_SOLUTION)
+                solving = False
+            if exercise := EXERCISE.match(line):
+                title, label = exercise.groups()
+                line = f"````{{exercise}} {title}\n:label: {label}"
+            elif label and line == _SOLUTION:
+                line = f"````\n\n```{{solution-start}} {label}\n:class: dropdown\n```"
+                label, solving = "", True
+            lines.append(line)
+        cell.source = "\n".join(lines)
+    if solving:
+        copy.cells.append(nbformat.v4.new_markdown_cell(_END_OF_SOLUTION))
+    return copy

@@ -1,0 +1,65 @@
+"""Write what Jupyter Book reads to a folder of its own, leaving the sources as they are."""
+
+import ast
+import re
+import shutil
+from functools import partial
+from pathlib import Path
+
+import yaml
+from nbformat import NotebookNode
+from sphinx_external_toc.parsing import parse_toc_yaml
+
+from shipcalc.publish import _notebooks, _prose
+from shipcalc.publish._layout import book_files
+
+
+def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]) -> None:
+    """Stage the book in `root`. The prose of `pages` gets their fresh numbers, in place."""
+    for file in book_files(root):
+        copy = stage / file.relative_to(root)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
+    (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    named = {name.with_suffix("").as_posix(): page for name, page in pages.items()}
+    fill = _notebooks.prose_filler(root, named)
+    # A reader's edited table of contents may not list a page that an upgrade added.
+    listed = set(parse_toc_yaml(root / "_toc.yml"))
+    for file in stage.glob("book/*.md"):
+        text = fill(root / "book" / file.name, file.read_text(encoding="utf-8"))
+        if f"book/{file.stem}" not in listed and not text.startswith("---"):
+            text = "---\norphan: true\n---\n" + text
+        file.write_text(_claims_directive(text), encoding="utf-8")
+    for name, page in named.items():
+        _notebooks.change_prose(page, partial(fill, root / f"{name}.md"))
+        staged = _for_the_site(page)
+        if name not in listed:
+            staged.metadata["orphan"] = True
+        _notebooks.write(staged, stage / f"{name}.ipynb")
+
+
+def _claims_directive(text: str) -> str:
+    return _prose.CLAIMS.sub(r"```{claims} \1\n:brief:\n```", text)
+
+
+def _for_the_site(page: NotebookNode) -> NotebookNode:
+    staged = _prose.with_exercise_boxes(page)
+    _notebooks.change_prose(staged, _claims_directive)
+    for cell in _notebooks.code_cells(staged):
+        for output in cell.outputs:
+            # MyST-NB looks for alt text on the cell, and Jupyter on the output.
+            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+                cell.metadata.setdefault("mystnb", {})["image"] = {"alt": alt}
+                cell.source = without_caption(cell.source)
+    return staged
+
+
+def without_caption(code: str) -> str:
+    """Leave out a last statement that only gives a figure its caption, which the page shows."""
+    try:
+        *drawing, last = ast.parse(code).body
+    except (SyntaxError, ValueError):  # a cell with IPython's own syntax
+        return code
+    if drawing and re.match(r"(\w+\.)?figure\(.*\balt=", ast.unparse(last)):
+        return "\n".join(code.split("\n")[: last.lineno - 1]).rstrip()
+    return code
