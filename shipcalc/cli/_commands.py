@@ -7,28 +7,27 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from shipcalc import datasets
+from shipcalc import datasets, publish
 from shipcalc.cli import _ingest
-from shipcalc.publish import _handouts, _layout, _notebooks, _pdf, _site
 
 
 def _book(args: argparse.Namespace) -> None:
-    root = (args.folder or _layout.find_book() or Path("shipcalc-book")).resolve()
-    if not _notebooks.is_checkout(root):
+    root = (args.folder or publish.find_book() or Path("shipcalc-book")).resolve()
+    if not publish.is_checkout(root):
         print(f"The book's sources are in {root}")
-        for name in _layout.lay_out(root):
+        for name in publish.lay_out(root):
             print(f"{name}: keeping your edits")
-    front_page = _site.build(root, fresh=args.fresh, repository=args.repository)
+    front_page = publish.build(root, fresh=args.fresh, repository=args.repository)
     print(f"Open {front_page.as_uri()}")
     if args.pdf:
-        print(f"The PDF is {_pdf.print_book(root)}")
+        print(f"The PDF is {publish.print_book(root)}")
 
 
 def _refresh(args: argparse.Namespace) -> None:
-    root = _layout.find_book()
+    root = publish.find_book()
     if root is None:
-        raise _notebooks.BookError("there is no book here: make one with `shipcalc book FOLDER`")
-    _notebooks.refresh(root, args.notebooks)
+        raise publish.BookError("there is no book here: make one with `shipcalc book FOLDER`")
+    publish.refresh(root, args.notebooks)
 
 
 def _fetch(args: argparse.Namespace) -> None:
@@ -36,7 +35,7 @@ def _fetch(args: argparse.Namespace) -> None:
 
 
 def _exercises(args: argparse.Namespace) -> None:
-    written = _handouts.write_exercises(_layout.find_book() or datasets.SOURCES, args.folder)
+    written = publish.write_exercises(publish.find_book() or datasets.SOURCES, args.folder)
     print(f"Wrote {len(written)} notebooks to {args.folder}")
 
 
@@ -88,7 +87,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     try:
         return args.run(args) or 0
-    except (_notebooks.BookError, OSError, ValueError) as error:
+    except (publish.BookError, OSError, ValueError) as error:
         print(f"shipcalc: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
