@@ -28,7 +28,13 @@ class FetchError(OSError):
 
 
 def path(name: str) -> Path:
-    """Return the place of a file under the book's ``data`` folder."""
+    """Return the place of a file under the book's ``data`` folder.
+
+    Returns
+    -------
+    Path
+        Where the file belongs, whether or not it exists.
+    """
     # `shipcalc book DIR` sets this, so that edits to DIR/data take effect.
     return Path(os.environ.get("SHIPCALC_BOOK") or SOURCES) / "data" / name
 
@@ -43,6 +49,13 @@ def _read(file: Path, as_text: bool = False) -> pd.DataFrame:
 def table(name: str) -> pd.DataFrame:
     """Return a CSV or Parquet table from the book's ``data`` folder.
 
+    Returns
+    -------
+    DataFrame
+        A copy, which you may change.
+
+    Examples
+    --------
     >>> len(table("lightship/tankers.csv"))
     80
     """
@@ -67,6 +80,13 @@ def printed(paper: str, item: str) -> pd.DataFrame | pd.Series:
     An item with columns gives a DataFrame, and one without a Series. A bound such as
     ``<0.001`` gives its limit.
 
+    Returns
+    -------
+    DataFrame or Series
+        The numbers as floats, in the order of the paper.
+
+    Examples
+    --------
     >>> printed("lightship", "Table 9").shape
     (2, 2)
     """
@@ -100,7 +120,13 @@ def is_present(name: str) -> bool:
 
 
 def outside(name: str) -> Path:
-    """Return the folder of a downloaded outside set. This never uses the network."""
+    """Return the folder of a downloaded outside set. This never uses the network.
+
+    Returns
+    -------
+    Path
+        The folder, which holds every file of the set.
+    """
     if not is_present(name):
         raise MissingDataError(
             f"the outside set {name!r} is not in {outside_root()}: run `shipcalc fetch {name}`"

@@ -42,6 +42,11 @@ def santa_barbara() -> pd.DataFrame:
     as a cargo ship or tanker if most of her fixes that give a type say so, whether or not a
     static report of hers was heard. Lines that are neither a class A position nor a static
     report are passed over.
+
+    Returns
+    -------
+    DataFrame
+        A row for each fix.
     """
     lines = pd.concat(
         pd.DataFrame({"day": file.stem[-9:-3], "text": file.read_text("latin-1").split("\n")})
@@ -58,7 +63,13 @@ def santa_barbara() -> pd.DataFrame:
 
 
 def singapore() -> pd.DataFrame:
-    """Return eight tankers at Singapore, as `read_ais` gives them. They have no draught."""
+    """Return eight tankers at Singapore, as `read_ais` gives them. They have no draught.
+
+    Returns
+    -------
+    DataFrame
+        A row for each fix.
+    """
     files = sorted(outside("singapore").glob("*.csv"))
     raw = pd.concat(pd.read_csv(file).assign(imo=int(file.stem)) for file in files)
     # The files hold AIS's own integers: tenths of a knot or degree, and 1/600,000 of a degree.
@@ -73,6 +84,11 @@ def fleet() -> pd.DataFrame:
     There are no names, engines or speeds. ``design_draught_m`` is the list's one draught, which
     may not be the design draught. ``listed_type`` keeps the list's own word for the type. A
     size that no ship can have is missing.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ship.
     """
     import rdata
 
@@ -95,6 +111,11 @@ def scrapped() -> pd.DataFrame:
     usd_per_t``. Values stand as listed, bad records included. The list says ``LDT`` for the
     lightship weight, and does not say whether its tons are metric or long (1.6% more). A ship
     listed twice keeps her last row with a weight; the others are in :func:`shipcalc.left_out`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ship.
     """
     names = {"IMO#": "imo", "TYPE": "listed_type", "GT": "gross_tonnage", "LDT": "lightship_t"}
     names |= {"BUILT": "year_built", "ARRIVAL": "year_scrapped", "USD/TON": "usd_per_t"}
@@ -111,6 +132,11 @@ def weather_at_sea() -> pd.DataFrame:
 
     The columns are those of `read_ais` and ``eastward_wind northward_wind uo vo``. The file
     has no MMSI, so ``mmsi`` repeats the IMO number. Fixes without one are left out.
+
+    Returns
+    -------
+    DataFrame
+        A row for each fix.
     """
     raw = pd.read_csv(outside("weather_at_sea") / "AIS_2021_02_02_enriched.csv")
     raw["MMSI"] = pd.to_numeric(raw["IMO"].str.removeprefix("IMO"), errors="coerce")
@@ -125,6 +151,11 @@ def hydrostatics() -> pd.DataFrame:
     """Return one ship's ``draught_m displacement_t tpc_t_per_cm`` in sea water.
 
     She is 130 by 16 m, and carries 8,959 t at her summer draught of 7.393 m.
+
+    Returns
+    -------
+    DataFrame
+        A row for each draught, from the shallowest.
     """
     address = (outside("hydrostatics") / "hydrostatic.sqlite").as_uri() + "?mode=ro"
     columns = "DRAUGHT AS draught_m, DISPL_SW AS displacement_t, TPC AS tpc_t_per_cm"

@@ -3,11 +3,16 @@
 import warnings
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+
+# What a formula returns: one value for scalars, an array for arrays, and a Series for any Series.
+Values: TypeAlias = float | NDArray[np.float64] | pd.Series
+Words: TypeAlias = str | None | NDArray[np.object_] | pd.Series
+Answers: TypeAlias = bool | NDArray[np.bool_] | pd.Series
 
 
 class RangeWarning(UserWarning):

@@ -41,6 +41,11 @@ def left_out(table: pd.DataFrame | pd.Series) -> pd.DataFrame:
     """Return the rows left out by the step that made `table`, each with its ``reason``.
 
     The counts by reason are in ``table.attrs["left_out"]``.
+
+    Returns
+    -------
+    DataFrame
+        The rows left out, with a ``reason`` column. It is empty if none was.
     """
     counts = table.attrs.get("left_out")
     if not isinstance(counts, _Counts):

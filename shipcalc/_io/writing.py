@@ -2,10 +2,11 @@
 
 import os
 import re
-import uuid
 from pathlib import Path
 
 import pandas as pd
+
+from shipcalc._core.files import replacing
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 
@@ -42,12 +43,8 @@ def write_csv(table: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -> 
     path = Path(path).expanduser()
     if not path.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: the folder {path.parent} does not exist")
-    unfinished = path.with_name(f".{uuid.uuid4().hex[:8]}.{path.name}")
-    try:
+    with replacing(path) as unfinished:
         header = [str(_as_text(name)) for name in names]
         safe.to_csv(
             unfinished, index=False, header=header, encoding="utf-8-sig", lineterminator="\r\n"
         )
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)

@@ -193,6 +193,11 @@ def sources(archive: Folder) -> pd.DataFrame:
     """List the files in an archive: ``file sha256 rows rows_left_out``.
 
     ``attrs["left_out"]`` counts the rows left out of all of them, by reason.
+
+    Returns
+    -------
+    DataFrame
+        A row for each file, with its hash and its counts of rows kept and left out.
     """
     records = _layout.records(_layout.local_folder("archive", archive))
     table = pd.DataFrame(
@@ -211,6 +216,11 @@ def left_out(archive: Folder, *, file: Folder | None = None) -> pd.DataFrame:
 
     With `file`, only those of that source. Rows that a filter excluded are counted in
     :func:`sources`, but not stored.
+
+    Returns
+    -------
+    DataFrame
+        A row for each one left out, with its ``reason``, ``file`` and ``row``.
     """
     root = _layout.local_folder("archive", archive)
     records = _layout.records(root)

@@ -162,7 +162,8 @@ def _spans(fixes: pd.DataFrame, radius_nm: float, max_gap_h: float) -> Iterator[
         beyond, block = first + 1, 256
         while beyond < limit:
             ahead = slice(beyond, min(beyond + block, limit))
-            away = geography.distance_nm(lat[first], lon[first], lat[ahead], lon[ahead]) > radius_nm
+            away_nm = geography.distance_nm(lat[first], lon[first], lat[ahead], lon[ahead])
+            away = np.asarray(away_nm) > radius_nm
             if away.any():
                 beyond += away.argmax()
                 break

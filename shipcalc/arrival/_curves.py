@@ -1,12 +1,11 @@
 """How power falls with speed: Equations 2 and 3 of Merkel, Kalantari and Mubder."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from shipcalc._core.checks import as_array, as_number, like
+from shipcalc._core.checks import Values, as_array, as_number, like
 
 LOWEST_SPEED_KN = 7.0
 
@@ -59,8 +58,14 @@ class PowerCurve:
         """The paper's lowest speed: 7 kn, or the threshold if slowing below it saves nothing."""
         return max(self.threshold_kn, LOWEST_SPEED_KN) if self.low <= 1 else LOWEST_SPEED_KN
 
-    def relative_power(self, speed_kn: ArrayLike, design_speed_kn: ArrayLike) -> Any:
-        """Power at a speed, as a share of the power at design speed. Both speeds are in knots."""
+    def relative_power(self, speed_kn: ArrayLike, design_speed_kn: ArrayLike) -> Values:
+        """Power at a speed, as a share of the power at design speed. Both speeds are in knots.
+
+        Returns
+        -------
+        float, array or Series
+            The share of the power at design speed: 1 at that speed.
+        """
         speed = as_array("speed_kn", speed_kn, at_least=0)
         design = as_array("design_speed_kn", design_speed_kn, above=0)
         if self.continuous:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from shipcalc import geography
-from shipcalc._core.checks import as_array, like, numbers
+from shipcalc._core.checks import Values, as_array, like, numbers
 from shipcalc.ais import steps
 from shipcalc.arrival._anchoring import rows_until
 
@@ -28,7 +28,7 @@ def sea_distance_nm(
     lon2: ArrayLike,
     *,
     kiel_canal: ArrayLike = True,
-) -> Any:
+) -> Values:
     """Length of the shortest route by sea, in nautical miles, from the ``searoute`` package.
 
     Its network of shipping lanes is coarse and has the Suez and Panama canals. We add the Kiel
@@ -41,6 +41,11 @@ def sea_distance_nm(
         The two ends, degrees.
     kiel_canal : bool or array_like
         Whether the ship may use the Kiel Canal, which takes draughts of up to 9.5 m.
+
+    Returns
+    -------
+    float, array or Series
+        Nautical miles.
 
     References
     ----------
@@ -138,4 +143,4 @@ def _route_nm(lat1: float, lon1: float, lat2: float, lon2: float, kiel_canal: bo
         return np.nan
     lon, lat = np.array([(lon1, lat1), *(nodes if len(nodes) > 1 else []), (lon2, lat2)]).T
     lon = (lon + 180) % 360 - 180
-    return float(geography.distance_nm(lat[:-1], lon[:-1], lat[1:], lon[1:]).sum())
+    return float(np.sum(geography.distance_nm(lat[:-1], lon[:-1], lat[1:], lon[1:])))

@@ -223,7 +223,7 @@ def _stayed_in_port(
     for row in np.flatnonzero(stayed):
         track = slice(low[row], high[row] + 1)
         away_nm = geography.distance_nm(*position[track].T, *position[high[row]])
-        stayed[row] = away_nm.max() <= SAME_PORT_NM and not absent[track][1:].any()
+        stayed[row] = np.max(away_nm) <= SAME_PORT_NM and not absent[track][1:].any()
     return stayed
 
 

@@ -12,6 +12,7 @@ from shipcalc._core.accepting import refuse_wrong_units
 from shipcalc._core.assumed import add_flags
 from shipcalc._core.checks import (
     RangeWarning,
+    Values,
     as_array,
     like,
     numbers,
@@ -32,7 +33,7 @@ _UNHEARD_H = 1
 
 def pseudo_speed(
     speed_kn: ArrayLike, notice_h: ArrayLike, anchor_h: ArrayLike, floor_kn: ArrayLike = 7
-) -> Any:
+) -> Values:
     r"""The speed, in knots, that turns a wait at anchor into sailing time: Equation 1.
 
     .. math:: v^* = \min\left(v_0, \max\left(\frac{v_0 h}{h + t_a}, v_l\right)\right)
@@ -50,6 +51,11 @@ def pseudo_speed(
         The wait :math:`t_a`, hours.
     floor_kn : array_like
         The lowest speed :math:`v_l` that she will slow to, knots.
+
+    Returns
+    -------
+    float, array or Series
+        The new speed :math:`v^*`, knots.
 
     References
     ----------
@@ -89,6 +95,11 @@ def fuel_rate(
         One speed, or one for each call, knots.
     curve, design_load
         As for :func:`savings`.
+
+    Returns
+    -------
+    Series
+        Tonnes an hour, with the index of `calls`.
 
     References
     ----------
@@ -356,6 +367,7 @@ def _load_and_rate(
         correction=as_array("design_load", design_load, above=0, at_most=2),
         draught_exponent=DRAUGHT_EXPONENT,
     )
-    load = at_design_speed * curve.relative_power(speed_kn, numbers(calls, "design_speed_kn"))
+    share = curve.relative_power(speed_kn, numbers(calls, "design_speed_kn"))
+    load = np.asarray(at_design_speed * share)
     power_kw = load * numbers(calls, "power_kw", above=0)
-    return load, power_kw * fuel.specific_consumption(load, sfc) / 1e6
+    return load, power_kw * np.asarray(fuel.specific_consumption(load, sfc)) / 1e6

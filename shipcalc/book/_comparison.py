@@ -69,8 +69,14 @@ class Paper:
     def __init__(self, name: str) -> None:
         self.name = name
 
-    def printed(self, item: str) -> Any:
-        """Return the numbers printed in `item`: see :func:`shipcalc.datasets.printed`."""
+    def printed(self, item: str) -> pd.DataFrame | pd.Series:
+        """Return the numbers printed in `item`: see :func:`shipcalc.datasets.printed`.
+
+        Returns
+        -------
+        DataFrame or Series
+            A DataFrame if the item has columns, and otherwise a Series.
+        """
         return datasets.printed(self.name, item)
 
     def claim(

@@ -38,6 +38,11 @@ def base_map(
         The border on each side, as a share of the positions' extent.
     shape : float, optional
         Widen or heighten the frame to this ratio of width to height.
+
+    Returns
+    -------
+    Axes
+        `ax`, with the map drawn on it.
     """
     y, x = as_array("lat", lat), as_array("lon", lon)
     if np.isnan(y).all() or np.isnan(x).all():
@@ -81,6 +86,11 @@ def draw_tracks(ax: Axes, ais: pd.DataFrame, **style: Any) -> Line2D:
     """Draw every ship's track, lifting the pen between ships and at the edge of the world.
 
     `ais` has ``mmsi time lat lon``, and `style` goes to `Axes.plot`.
+
+    Returns
+    -------
+    Line2D
+        One line that holds all the tracks, for a legend.
     """
     fixes = ais.sort_values(["mmsi", "time"])
     lift = np.flatnonzero(

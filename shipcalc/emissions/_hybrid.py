@@ -89,6 +89,11 @@ class Hybrid:
         table : DataFrame
             Features and ``reported_fuel_t`` of at least 20 ships, from :func:`match_reports` or
             :func:`authors_tables`. Rows with the same ``imo`` (or else ``mmsi``) are one ship.
+
+        Returns
+        -------
+        Hybrid
+            This model, now fitted.
         """
         from sklearn.model_selection import GroupKFold
 

@@ -92,6 +92,11 @@ def change_speed(features: pd.DataFrame, factor: ArrayLike) -> pd.DataFrame:
     factor : float or array_like
         New speed over old, for all rows or for each: 0.9 is 10% slower. At most 2.
 
+    Returns
+    -------
+    DataFrame
+        The rows of `features`, at the new speed.
+
     References
     ----------
     Improving Maritime Shipping Emissions Estimates Using Machine Learning (2024),

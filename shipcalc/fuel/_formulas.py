@@ -1,12 +1,10 @@
 """The steps of the bottom-up method, as formulas on scalars, arrays or Series."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from shipcalc._core.checks import OMITTED, as_array, like, warn_outside
+from shipcalc._core.checks import OMITTED, Values, as_array, like, warn_outside
 from shipcalc._core.vectors import raised
 from shipcalc._core.vocabulary import register_ship_type, spell_each
 from shipcalc.fuel import _tables
@@ -32,7 +30,7 @@ def engine_load(
     correction: ArrayLike = 1.0,
     draught_exponent: ArrayLike = 0.66,
     speed_exponent: ArrayLike = 3.0,
-) -> Any:
+) -> Values:
     r"""Share of the reference power that a speed and a draught demand: the Admiralty formula.
 
     .. math:: L = C \, (T / T_\mathrm{ref})^{0.66} \, (v / v_\mathrm{ref})^3
@@ -50,6 +48,11 @@ def engine_load(
         The factor :math:`C` for weather and fouling; see :func:`power_correction`.
     draught_exponent, speed_exponent : array_like
         The two exponents.
+
+    Returns
+    -------
+    float, array or Series
+        The load :math:`L`: 1 is the reference power.
 
     References
     ----------
@@ -78,7 +81,7 @@ def engine_load(
     return like(load, *inputs, correction, draught_exponent, speed_exponent)
 
 
-def power_correction(ship_type: ArrayLike, size: ArrayLike) -> Any:
+def power_correction(ship_type: ArrayLike, size: ArrayLike) -> Values:
     r"""The study's factor for weather, fouling and speed-power, :math:`\delta_w / (\eta_w \eta_f)`.
 
     Parameters
@@ -88,6 +91,11 @@ def power_correction(ship_type: ArrayLike, size: ArrayLike) -> Any:
         "Oil tanker", "Other liquids tankers", "Refrigerated bulk" or "Ro-Ro".
     size : array_like
         TEU for container ships, cubic metres for gas tankers, tonnes deadweight for the rest.
+
+    Returns
+    -------
+    float, array or Series
+        The factor :math:`C` of :func:`engine_load`.
 
     References
     ----------
@@ -105,7 +113,7 @@ def power_correction(ship_type: ArrayLike, size: ArrayLike) -> Any:
 
 def base_consumption(
     engine_type: ArrayLike = "SSD", fuel_type: ArrayLike = "HFO", year_built: ArrayLike = 2001
-) -> Any:
+) -> Values:
     """Specific fuel consumption at the best load, g/kWh: the study's Table 19.
 
     Parameters
@@ -119,6 +127,11 @@ def base_consumption(
     year_built : array_like
         The table has three generations: to 1983, 1984 to 2000, and from 2001. An engine older
         than any listed for its kind takes the figure of the oldest listed.
+
+    Returns
+    -------
+    float, array or Series
+        Grams of fuel for each kilowatt-hour.
 
     References
     ----------
@@ -146,7 +159,7 @@ def base_consumption(
     return like(base, engine_type, fuel_type, year_built)
 
 
-def specific_consumption(load: ArrayLike, base_g_per_kwh: ArrayLike) -> Any:
+def specific_consumption(load: ArrayLike, base_g_per_kwh: ArrayLike) -> Values:
     r"""Specific fuel consumption of a piston main engine, g/kWh.
 
     .. math:: \mathrm{SFC} = \mathrm{SFC}_\mathrm{base} \, (0.455 L^2 - 0.710 L + 1.280)
@@ -157,6 +170,11 @@ def specific_consumption(load: ArrayLike, base_g_per_kwh: ArrayLike) -> Any:
         Power as a share of the installed power, from any speed-power curve.
     base_g_per_kwh : array_like
         See :func:`base_consumption`.
+
+    Returns
+    -------
+    float, array or Series
+        Grams of fuel for each kilowatt-hour.
 
     References
     ----------
@@ -176,7 +194,7 @@ def specific_consumption(load: ArrayLike, base_g_per_kwh: ArrayLike) -> Any:
 
 def auxiliary_power(
     ship_type: ArrayLike, size: ArrayLike, phase: ArrayLike, power_kw: ArrayLike | None = None
-) -> Any:
+) -> Values:
     """Power drawn from the auxiliary engines, kW: the study's Table 17.
 
     Parameters
@@ -188,6 +206,11 @@ def auxiliary_power(
     power_kw : array_like, optional
         Installed power of the main engine. Below 150 kW a ship has no auxiliary power, and from
         150 to 500 kW she has 5% of the installed power.
+
+    Returns
+    -------
+    float, array or Series
+        Kilowatts.
 
     References
     ----------
@@ -207,7 +230,7 @@ def auxiliary_power(
 
 def boiler_power(
     ship_type: ArrayLike, size: ArrayLike, phase: ArrayLike, power_kw: ArrayLike | None = None
-) -> Any:
+) -> Values:
     """Power of the boilers, kW: the study's Table 17.
 
     Parameters
@@ -216,6 +239,11 @@ def boiler_power(
         As for :func:`auxiliary_power`.
     power_kw : array_like, optional
         Installed power of the main engine. Below 150 kW a ship has no boiler.
+
+    Returns
+    -------
+    float, array or Series
+        Kilowatts.
 
     References
     ----------
@@ -233,7 +261,7 @@ def boiler_power(
     return like(power, ship_type, size, phase, power_kw)
 
 
-def co2_factor(fuel_type: ArrayLike) -> Any:
+def co2_factor(fuel_type: ArrayLike) -> Values:
     """Tonnes of CO2 from burning a tonne of fuel: the study's Table 21.
 
     Parameters
@@ -241,6 +269,11 @@ def co2_factor(fuel_type: ArrayLike) -> Any:
     fuel_type : str or array_like
         "HFO", "MDO", "LNG" or "Methanol". Low-sulphur fuel oil (LSHFO, VLSFO) counts as HFO, and
         gas oil (MGO) as MDO.
+
+    Returns
+    -------
+    float, array or Series
+        Tonnes of CO2 for each tonne of fuel.
 
     References
     ----------

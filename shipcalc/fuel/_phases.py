@@ -1,13 +1,11 @@
 """The operating phase of a fix, from its speed and its distance to a port and to the coast."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import geography
-from shipcalc._core.checks import as_array, like, require_columns
+from shipcalc._core.checks import Words, as_array, like, require_columns
 from shipcalc.fuel._tables import ANCHORED, AT_BERTH, AT_SEA, MANOEUVRING, PHASES
 
 _PORT_NM, _TANKER_PORT_NM, _COAST_NM = 1.0, 5.0, 5.0
@@ -19,7 +17,7 @@ def operating_phase(
     coast_distance_nm: ArrayLike,
     *,
     tanker: ArrayLike = False,
-) -> Any:
+) -> Words:
     """The operating phase, by the study's Table 16.
 
     ============ ============= =================== ===============
@@ -42,6 +40,11 @@ def operating_phase(
         Distance to the nearest port and coast, nautical miles. Infinity stands for "far".
     tanker : bool or array_like
         Whether the ship is a tanker.
+
+    Returns
+    -------
+    str, array or Series
+        "at berth", "anchored", "manoeuvring" or "at sea".
 
     References
     ----------

@@ -1,7 +1,7 @@
 """Ports from the World Port Index, and land from Natural Earth."""
 
 from functools import cache
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import datasets
-from shipcalc._core.checks import as_array, like
+from shipcalc._core.checks import Answers, Values, as_array, like
 from shipcalc._core.vectors import Floats, Rows, as_position, unit_vectors
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def _all_land() -> shapely.MultiPolygon:
     return everything
 
 
-def on_land(lat: ArrayLike, lon: ArrayLike) -> Any:
+def on_land(lat: ArrayLike, lon: ArrayLike) -> Answers:
     """Say whether positions are on land, at a scale of 1:10 million.
 
     Docks, rivers and lakes are land at that scale, so this is no test of a bad fix.
@@ -132,7 +132,7 @@ def _nearest(
     return nearest, distance_nm.reshape(y.shape)
 
 
-def port_distance_nm(lat: ArrayLike, lon: ArrayLike, *, within_nm: float | None = None) -> Any:
+def port_distance_nm(lat: ArrayLike, lon: ArrayLike, *, within_nm: float | None = None) -> Values:
     """Return the great-circle distance to the nearest port.
 
     Parameters
@@ -182,7 +182,7 @@ def nearest_port(lat: ArrayLike, lon: ArrayLike, *, within_nm: float | None = No
     return pd.DataFrame({**names, "port_distance_nm": like(distance_nm.ravel(), lat, lon)})
 
 
-def coast_distance_nm(lat: ArrayLike, lon: ArrayLike, *, within_nm: float | None = None) -> Any:
+def coast_distance_nm(lat: ArrayLike, lon: ArrayLike, *, within_nm: float | None = None) -> Values:
     """Return the distance to the nearest shoreline, from the sea or from the land.
 
     The shoreline is drawn at 1:10 million, so expect errors of about a nautical mile.

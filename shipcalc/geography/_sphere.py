@@ -1,16 +1,14 @@
 """Great-circle arithmetic."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipcalc._core.checks import as_array, like
+from shipcalc._core.checks import Values, as_array, like
 from shipcalc._core.constants import EARTH_RADIUS_NM
 from shipcalc._core.vectors import as_position
 
 
-def distance_nm(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Any:
+def distance_nm(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Values:
     """Return the great-circle distance by the haversine formula.
 
     Parameters
@@ -39,7 +37,7 @@ def distance_nm(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLi
     return like(2 * EARTH_RADIUS_NM * np.arcsin(np.sqrt(haversine)), lat1, lon1, lat2, lon2)
 
 
-def bearing_deg(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Any:
+def bearing_deg(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Values:
     """Return the course on which the great circle leaves the first position for the second.
 
     Parameters
@@ -71,7 +69,7 @@ def bearing_deg(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLi
 
 def destination(
     lat: ArrayLike, lon: ArrayLike, bearing_deg: ArrayLike, distance_nm: ArrayLike
-) -> tuple[Any, Any]:
+) -> tuple[Values, Values]:
     """Return the position reached along a great circle.
 
     Parameters
@@ -114,7 +112,7 @@ def destination(
 
 def interpolate(
     lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike, fraction: ArrayLike
-) -> tuple[Any, Any]:
+) -> tuple[Values, Values]:
     """Return the position part of the way along the great circle between two others.
 
     Parameters

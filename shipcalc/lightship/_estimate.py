@@ -2,14 +2,13 @@
 
 import re
 import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from shipcalc import datasets
-from shipcalc._core.checks import RangeWarning, as_array, shared_index
+from shipcalc._core.checks import RangeWarning, Words, as_array, shared_index
 from shipcalc._core.vocabulary import (
     ais_ship_type,
     register_ship_type,
@@ -118,7 +117,7 @@ def estimate(
     return result if index is None else result.set_axis(index)
 
 
-def size_group(loa_m: ArrayLike, beam_m: ArrayLike) -> Any:
+def size_group(loa_m: ArrayLike, beam_m: ArrayLike) -> Words:
     """Size group of a tanker: that of the ship in Table A1 nearest in length times beam.
 
     Near a border the choice is doubtful. `estimate` gives the same group and flags such ships.

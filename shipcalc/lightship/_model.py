@@ -59,6 +59,11 @@ class Model:
         """Estimate lightship weights. Arguments and columns are those of `estimate`.
 
         The interval comes from the scatter of the fitted ships, so it holds for ships like them.
+
+        Returns
+        -------
+        DataFrame
+            A row for each ship, with her weight and the ends of its interval, in tonnes.
         """
         if not 0 < level < 1:
             raise ValueError(f"level must lie between 0 and 1, such as 0.9 for 90%, got {level}")

@@ -1,14 +1,13 @@
 """The data and the equations that Frančić et al. (2023) print."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from shipcalc import datasets
-from shipcalc._core.checks import like, shared_index, warn_outside
+from shipcalc._core.checks import Values, like, shared_index, warn_outside
 from shipcalc.lightship._inputs import (
     MISSING,
     broadcast,
@@ -42,7 +41,7 @@ def tankers() -> pd.DataFrame:
     return datasets.table("lightship/tankers.csv").set_index("number")
 
 
-def francic(loa_m: ArrayLike, beam_m: ArrayLike, group: ArrayLike) -> Any:
+def francic(loa_m: ArrayLike, beam_m: ArrayLike, group: ArrayLike) -> Values:
     """Lightship weight of an oil tanker, by Equations 10 to 14 of Frančić et al. (2023).
 
     The weight is ``47.85 loa_m + 253.55 beam_m`` plus a constant for the size group. It jumps

@@ -89,7 +89,7 @@ def _check(report: Any, track: Track, wide_size: Size, strict_size: Size) -> dic
     if not len(strict["time"]):
         return {"reason": "not seen near the port"}
     distance = geography.distance_nm(strict["lat"], strict["lon"], report.lat, report.lon)
-    closest = strict["time"][distance.argmin()]
+    closest = strict["time"][np.argmin(distance)]
     stated = wide["draught_m"] > 0
     draught, days = wide["draught_m"][stated], (wide["time"][stated] - closest) / _DAY
     before, after = days <= 0, days > 0
@@ -102,7 +102,7 @@ def _check(report: Any, track: Track, wide_size: Size, strict_size: Size) -> dic
         return {"reason": "draught did not increase"}
     if np.abs(days[laden & (draught == deepest)]).min() > report.draught_days:
         return {"reason": "laden draught too long before or after"}
-    return {"draught_m": deepest, "closest_time": closest, "closest_nm": distance.min().round(4)}
+    return {"draught_m": deepest, "closest_time": closest, "closest_nm": np.min(distance).round(4)}
 
 
 def verify_reports(

@@ -97,6 +97,11 @@ def _refuse(values: pd.Series, faulty: np.ndarray, problem: str) -> None:
 def parse_numbers(values: pd.Series, *, decimal: str | None = None) -> pd.Series:
     """Read numbers from text, as :func:`read_table` does.
 
+    Returns
+    -------
+    Series
+        The numbers, as floats.
+
     Examples
     --------
     >>> parse_numbers(pd.Series(["82.000,5", "n/a", "14,5"])).tolist()
@@ -114,6 +119,11 @@ def parse_times(
     values: pd.Series, *, day_first: bool | None = None, time_zone: str | None = None
 ) -> pd.Series:
     """Read times from text or epoch numbers, as :func:`read_table` does. The result is in UTC.
+
+    Returns
+    -------
+    Series
+        The times, in UTC.
 
     Examples
     --------

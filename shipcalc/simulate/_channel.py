@@ -61,7 +61,8 @@ class ChannelTraffic:
 
 def _place(along_m: NDArray, across_m: NDArray) -> tuple[NDArray, NDArray]:
     bearing = _INBOUND_DEG + np.degrees(np.arctan2(across_m, along_m))
-    return destination(*_ENTRANCE, bearing % 360, np.hypot(along_m, across_m) / NM_M)
+    lat, lon = destination(*_ENTRANCE, bearing % 360, np.hypot(along_m, across_m) / NM_M)
+    return np.asarray(lat), np.asarray(lon)
 
 
 def _times(seconds: NDArray) -> pd.DatetimeIndex:

@@ -134,7 +134,7 @@ def in_range(lat: NDArray, lon: NDArray, faults: Faults) -> NDArray[np.bool_]:
     """Whether the receiver hears a ship at each position."""
     if faults.receiver is None:
         return np.ones(len(lat), bool)
-    return geography.distance_nm(lat, lon, *faults.receiver) <= faults.horizon_nm
+    return np.asarray(geography.distance_nm(lat, lon, *faults.receiver)) <= faults.horizon_nm
 
 
 def sent_mmsi(

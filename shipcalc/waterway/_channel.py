@@ -78,7 +78,13 @@ class Channel:
 
     @classmethod
     def around(cls, axis: ArrayLike, *, width_m: float) -> Self:
-        """Return the channel of a given whole width, in metres, centred on an axis."""
+        """Return the channel of a given whole width, in metres, centred on an axis.
+
+        Returns
+        -------
+        Channel
+            The channel, with its banks half the width to either side of the axis.
+        """
         points = _points("axis", axis, 2)
         if not 0 < width_m <= LONGEST_CHANNEL_M:
             raise ValueError(f"width_m must be above 0 and at most {LONGEST_CHANNEL_M:,}")

@@ -5,12 +5,11 @@ current for where it goes.
 """
 
 import warnings
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from shipcalc._core.checks import RangeWarning, as_array, like
+from shipcalc._core.checks import RangeWarning, Values, as_array, like
 from shipcalc._core.constants import KNOT_MS, SPEED_CEILING_KN
 
 # Anything faster is in another unit, or a code for "not available".
@@ -38,7 +37,7 @@ def without_answer(values: NDArray, unanswerable: NDArray, why: str) -> NDArray[
     return np.where(unanswerable, np.nan, values)
 
 
-def drift_angle(cog_deg: ArrayLike, heading_deg: ArrayLike) -> Any:
+def drift_angle(cog_deg: ArrayLike, heading_deg: ArrayLike) -> Values:
     """Return the leeway and drift angle: course over ground less heading.
 
     Parameters
@@ -66,7 +65,7 @@ def drift_angle(cog_deg: ArrayLike, heading_deg: ArrayLike) -> Any:
     return like(np.where(turn > 180, turn - 360, turn), cog_deg, heading_deg)
 
 
-def surge_sway(sog_ms: ArrayLike, drift_deg: ArrayLike) -> tuple[Any, Any]:
+def surge_sway(sog_ms: ArrayLike, drift_deg: ArrayLike) -> tuple[Values, Values]:
     """Split the speed over ground into its parts along and across the hull (Figure 4).
 
     Parameters
@@ -97,7 +96,7 @@ def surge_sway(sog_ms: ArrayLike, drift_deg: ArrayLike) -> tuple[Any, Any]:
 
 def speed_through_water(
     sog_kn: ArrayLike, cog_deg: ArrayLike, *, current_ms: ArrayLike, current_to_deg: ArrayLike
-) -> Any:
+) -> Values:
     """Return the speed through the water: the length of ground velocity less current.
 
     Parameters
@@ -134,10 +133,15 @@ def speed_through_water(
     return like(through, sog_kn, cog_deg, current_ms, current_to_deg)
 
 
-def following_wind(cog_deg: ArrayLike, wind_ms: ArrayLike, wind_from_deg: ArrayLike) -> Any:
+def following_wind(cog_deg: ArrayLike, wind_ms: ArrayLike, wind_from_deg: ArrayLike) -> Values:
     """Return the wind term of Equation 3: the wind along the course, in m/s.
 
     Positive from astern, negative from ahead.
+
+    Returns
+    -------
+    float, array or Series
+        Metres a second.
 
     References
     ----------
@@ -153,10 +157,17 @@ def following_wind(cog_deg: ArrayLike, wind_ms: ArrayLike, wind_from_deg: ArrayL
     return like(along, cog_deg, wind_ms, wind_from_deg)
 
 
-def following_current(cog_deg: ArrayLike, current_ms: ArrayLike, current_to_deg: ArrayLike) -> Any:
+def following_current(
+    cog_deg: ArrayLike, current_ms: ArrayLike, current_to_deg: ArrayLike
+) -> Values:
     """Return the current term of Equation 3: the current along the course, in m/s.
 
     Positive when it carries the ship along, negative when the ship stems it.
+
+    Returns
+    -------
+    float, array or Series
+        Metres a second.
 
     References
     ----------
@@ -180,11 +191,16 @@ def _over_speed(flow_ms: NDArray, sog_ms: ArrayLike) -> NDArray[np.float64]:
 
 def leeway_term(
     sog_ms: ArrayLike, heading_deg: ArrayLike, wind_ms: ArrayLike, wind_from_deg: ArrayLike
-) -> Any:
+) -> Values:
     """Return the wind term of Equation 4: (wind / speed)² sin(heading - wind direction).
 
     It has no unit and is positive for wind from port. Speeds are in m/s. For a ship at rest
     the result is missing, with a warning.
+
+    Returns
+    -------
+    float, array or Series
+        A number without a unit, positive for wind from port.
 
     References
     ----------
@@ -202,12 +218,17 @@ def leeway_term(
 
 def current_angle(
     sog_ms: ArrayLike, heading_deg: ArrayLike, current_ms: ArrayLike, current_to_deg: ArrayLike
-) -> Any:
+) -> Values:
     """Return the current term of Equation 4: the drift of the current triangle, in degrees.
 
     It is arcsin(current / speed · sin(current direction - heading)), positive for a current
     that sets to starboard. Speeds are in m/s. No such triangle exists where the cross-current
     exceeds the speed over ground: there the result is missing, with a warning.
+
+    Returns
+    -------
+    float, array or Series
+        Degrees, positive to starboard.
 
     References
     ----------

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -78,7 +78,7 @@ def terms(messages: pd.DataFrame) -> pd.DataFrame:
     sog = as_array("sog_kn", messages["sog_kn"], at_least=0) * KNOT_MS
     course, heading = messages["cog_deg"], messages["heading_deg"]
     drift = _motion.drift_angle(course, heading)
-    added = {"size": size_of(messages["beam_m"]), "sog_ms": sog, "drift_deg": drift}
+    added: dict[str, Any] = {"size": size_of(messages["beam_m"]), "sog_ms": sog, "drift_deg": drift}
     added["surge_ms"], added["sway_ms"] = _motion.surge_sway(sog, drift)
     if "wind_ms" in messages:
         require_steps(messages, "wind_from_deg")

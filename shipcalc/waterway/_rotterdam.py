@@ -44,13 +44,14 @@ def _screen(rows: pd.DataFrame, max_offset_m: float, max_heading_gap_deg: float)
         rows[name].where(rows[name].between(0, 360)) for name in ("ais_heading", "radar_heading")
     )
     offset_m = np.hypot(rows["ais_x"] - rows["radar_x"], rows["ais_y"] - rows["radar_y"])
-    faults = {
+    heading_gap_deg = pd.Series(drift_angle(*headings), rows.index).abs()
+    faults: dict[str, Any] = {
         "no valid MMSI": ~rows["mmsi"].astype(float).between(1, 999_999_999),
         "position out of range": ~(
             rows["ais_x"].between(*_EASTINGS) & rows["ais_y"].between(*_NORTHINGS)
         ),
         "radar and AIS positions differ": offset_m > max_offset_m,
-        "radar and AIS headings differ": drift_angle(*headings).abs() > max_heading_gap_deg,
+        "radar and AIS headings differ": heading_gap_deg > max_heading_gap_deg,
     }
     for reason, where in faults.items():
         rows = leave_out(rows, where, reason)

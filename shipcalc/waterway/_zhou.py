@@ -1,14 +1,13 @@
 """The printed models of Zhou et al. (2020), Tables 6 and 7, as predictors."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import datasets
-from shipcalc._core.checks import as_array, like, warn_outside
+from shipcalc._core.checks import Values, as_array, like, warn_outside
 from shipcalc._core.vocabulary import spell_each
 from shipcalc.waterway._motion import (
     current_angle,
@@ -70,7 +69,7 @@ def zhou_speed(
     wind_from_deg: ArrayLike | None = None,
     current_ms: ArrayLike = 0,
     current_to_deg: ArrayLike | None = None,
-) -> Any:
+) -> Values:
     """Predict the speed over ground by Equations 3, 7 and 9, with the printed coefficients.
 
     They were fitted at the entrance to Rotterdam, and do not fit large ships at Charleston or
@@ -126,7 +125,7 @@ def zhou_drift(
     wind_from_deg: ArrayLike | None = None,
     current_ms: ArrayLike = 0,
     current_to_deg: ArrayLike | None = None,
-) -> Any:
+) -> Values:
     """Predict the leeway and drift angle by Equations 4 and 8, with the printed coefficients.
 
     The paper gives no unit for the angles. We read the result and the arcsine as degrees.

@@ -3,15 +3,18 @@
 import inspect
 from importlib import import_module
 from pathlib import Path
+from typing import Any, get_args
 
 import numpy as np
 import pytest
+import released_record
 from numba.core.dispatcher import Dispatcher
 
 import shipcalc
 from shipcalc._core import compiled, constants
 from shipcalc._core.old_paths import MOVED
 from shipcalc._core.vectors import unit_vectors
+from shipcalc.datasets import SOURCES
 
 PACKAGE = Path(shipcalc.__file__).parent
 
@@ -41,3 +44,28 @@ def test_a_changed_limit_reaches_a_loop_that_is_already_compiled(monkeypatch):
     assert compiled.top_speeds(compiled.world_now(), *track) == pytest.approx(30, abs=0.1)
     monkeypatch.setattr(constants, "FASTEST_SHIP_KN", 25)
     assert compiled.top_speeds(compiled.world_now(), *track).tolist() == [0, 0, 0]
+
+
+def public_functions():
+    for name, thing in released_record.public_things().items():
+        if name.startswith("shipcalc.publish"):  # for Sphinx to call
+            continue
+        if inspect.isclass(thing):
+            yield from (getattr(thing, one) for one in vars(thing) if not one.startswith("_"))
+        else:
+            yield thing
+
+
+def test_every_public_function_says_what_it_returns():
+    functions = list(filter(inspect.isroutine, public_functions()))
+    assert len(functions) > 100
+    for function in functions:
+        returned = inspect.signature(function).return_annotation
+        assert Any not in (returned, *get_args(returned)), function
+        assert returned is None or "Returns\n---" in inspect.getdoc(function), function
+
+
+def test_the_api_page_has_every_public_module():
+    page = (SOURCES / "book" / "api.md").read_text(encoding="utf-8")
+    unlisted = [name for name in released_record.MODULES if f"automodule:: {name}\n" not in page]
+    assert unlisted == ["shipcalc", "shipcalc.publish.extension"]
