@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: book test quick lint refresh fetch pdf lab pins clean
+.PHONY: book test quick check lint refresh restore accept handouts fetch pdf lab pins clean
 
 book: $(READY)  ## run the notebooks and write the site to _build/html
 	$(BIN)/shipcalc book
@@ -15,6 +15,11 @@ SLOW := tests/book tests/closing tests/archive tests/readers/test_fuzz.py tests/
 quick: $(READY)  ## test the readers and methods: no notebooks, site, archive or outside data
 	SHIPCALC_DATA=_build/no-data $(MAKE) test ARGS="tests shipcalc $(SLOW:%=--ignore %) -q -rfE $(ARGS)"
 
+RULES := notebooks claims handouts changed_results
+check: $(READY)  ## hold the stored chapters to the book's rules, without running them
+	$(BIN)/ruff check notebooks
+	$(BIN)/pytest -q $(RULES:%=tests/book/test_%.py) -k "not runs_away and not tree_method" $(ARGS)
+
 lint: $(READY)  ## check style, types and the floors of the package
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -24,6 +29,15 @@ lint: $(READY)  ## check style, types and the floors of the package
 refresh: $(READY)  ## rerun the markdown notebooks and rewrite their .ipynb files
 	$(BIN)/shipcalc refresh
 
+restore: $(READY)  ## bring back the notebooks' published outputs; edited code is kept in kept/
+	$(BIN)/shipcalc restore
+
+accept: $(READY)  ## for authors: make the notebooks, as refreshed, the published ones
+	$(BIN)/shipcalc accept
+
+handouts: $(READY)  ## write the notebooks without their solutions to handouts/
+	$(BIN)/shipcalc exercises handouts
+
 fetch: $(READY)  ## download the outside data
 	$(BIN)/shipcalc fetch
 
@@ -31,8 +45,7 @@ pdf: $(READY)  ## print the book to _build/shipcalc.pdf; needs Chromium
 	$(BIN)/shipcalc book --pdf
 
 lab: $(READY)  ## open the notebooks in JupyterLab
-	$(BIN)/uv pip install --quiet --python $(BIN)/python -c requirements.txt jupyterlab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/shipcalc lab -- $(ARGS)
 
 pins: $(READY)  ## rewrite requirements.txt after a change to the dependencies
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra test --universal --python-version 3.11 \

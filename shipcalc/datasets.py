@@ -1,21 +1,30 @@
 """The tables that come with the book, and the outside sets that are downloaded for it."""
 
 import os
-import shutil
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from urllib.parse import quote, urlsplit
-from urllib.request import url2pathname
 
 import pandas as pd
 import platformdirs
+from tqdm import tqdm
 
-__all__ = ["FetchError", "MissingDataError", "fetch", "outside", "path", "printed", "table"]
+__all__ = [
+    "FetchError",
+    "MissingDataError",
+    "fetch",
+    "outside",
+    "path",
+    "printed",
+    "require",
+    "table",
+]
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the book inside the package; in a checkout the package sits inside the book.
 SOURCES = _PACKAGE / "_sources" if (_PACKAGE / "_sources").is_dir() else _PACKAGE.parent
+PUBLISHED = Path("notebooks", ".published")  # in a book: an untouched copy of each notebook
 GITHUB = "https://raw.githubusercontent.com"
 
 
@@ -35,8 +44,22 @@ def path(name: str) -> Path:
     Path
         Where the file belongs, whether or not it exists.
     """
-    # `shipcalc book DIR` sets this, so that edits to DIR/data take effect.
-    return Path(os.environ.get("SHIPCALC_BOOK") or SOURCES) / "data" / name
+    return book_root() / "data" / name
+
+
+def book_root() -> Path:
+    """Return the folder of the book that is being run."""
+    # The commands set this, so that a user's edits to her copy of the book take effect.
+    return Path(os.environ.get("SHIPCALC_BOOK") or SOURCES)
+
+
+def published_notebooks(root: Path) -> dict[str, Path]:
+    """Return the published copy of each notebook by its page: the book's, or else the package's."""
+    return {
+        f"notebooks/{file.parent.name}/{file.stem}": file
+        for book in (SOURCES, root)
+        for file in sorted((book / PUBLISHED).glob("*/*.ipynb"))
+    }
 
 
 @cache
@@ -127,16 +150,19 @@ def outside(name: str) -> Path:
     Path
         The folder, which holds every file of the set.
     """
-    if not is_present(name):
-        raise MissingDataError(
-            f"the outside set {name!r} is not in {outside_root()}: run `shipcalc fetch {name}`"
-        )
+    require(name)
     return outside_root() / name
 
 
-def _copy(url: str, target: str, _pooch: object) -> None:
-    """Stand in for a download where the mirror is a folder."""
-    shutil.copyfile(url2pathname(urlsplit(url).path), target)
+def require(*names: str) -> None:
+    """Stop unless all these outside sets are downloaded, and say how to get those that are not."""
+    if absent := [name for name in names if not is_present(name)]:
+        raise MissingDataError(
+            f"this needs outside data ({', '.join(names)}), and {outside_root()} lacks "
+            f"{', '.join(absent)}. Run `shipcalc fetch {' '.join(absent)}`, or set SHIPCALC_DATA "
+            "to a folder that has them. If running a chapter has wiped its results, "
+            "`shipcalc restore` brings them back."
+        )
 
 
 def fetch(names: Iterable[str] | str = (), *, base_url: str = GITHUB) -> None:
@@ -146,33 +172,57 @@ def fetch(names: Iterable[str] | str = (), *, base_url: str = GITHUB) -> None:
     checked against its SHA-256 before it is put in place, and one already there is not fetched
     again. `base_url` names a mirror laid out as ``owner/repository/commit/path``: a web address,
     or a folder as a ``file://`` address.
-    """
-    import pooch  # Importing it in a notebook warns of missing progress widgets.
 
-    scheme = urlsplit(base_url).scheme
-    if scheme not in ("http", "https", "ftp", "sftp", "file"):
+    If the host limits requests, this waits as long as it asks, up to two minutes for a file.
+
+    Raises
+    ------
+    FetchError
+        If a set is still incomplete. What has arrived is kept, and another call carries on.
+    """
+    # Importing pooch in a notebook warns of missing progress widgets.
+    from shipcalc._core.downloads import BadFile, download
+
+    if urlsplit(base_url).scheme not in ("http", "https", "ftp", "sftp", "file"):
         raise ValueError(f"base_url must start with https://, http:// or file://, not {base_url!r}")
     sets = table("outside/sets.csv").set_index("set")
     wanted = [names] if isinstance(names, str) else list(names) or list(sets.index)
-    failures = []
-    for name, files in {name: outside_files(name) for name in wanted}.items():
-        print(f"{name}: {sets['contents'][name]}\n  Terms: {sets['terms'][name]}")
-        for _, file in files.iterrows():
-            url = f"{base_url.rstrip('/')}/{file.github_repository}/{file.commit}/"
-            target = outside_root() / file.file
-            try:
-                pooch.retrieve(
-                    url + quote(file.path),
-                    known_hash=f"sha256:{file.sha256}",
-                    fname=target.name,
-                    path=target.parent,
-                    progressbar=True,
-                    downloader=_copy if scheme == "file" else None,
-                )
-            except ValueError:
-                failures.append(f"{file.file}: the download does not have the pinned SHA-256")
-            except OSError as error:
-                failures.append(f"{file.file}: the download failed ({error})")
-    if failures:
-        raise FetchError("these files were not stored:\n  " + "\n  ".join(failures))
+    files = {name: outside_files(name) for name in wanted}
+    arrived, faults = [], []
+    # A set of many files comes last, so that a limit on requests costs the fewest sets.
+    for name in sorted(files, key=lambda name: len(files[name])):
+        print(f"{name}: {sets['contents'][name]}\n  Terms: {sets['terms'][name]}", flush=True)
+        try:
+            with tqdm(files[name].to_dict("records"), desc=f"  {name}", unit="file") as progress:
+                for file in progress:
+                    address = "{github_repository}/{commit}/{path}".format(**file)
+                    url = f"{base_url.rstrip('/')}/{quote(address)}"
+                    download(url, file["sha256"], outside_root() / file["file"], progress.write)
+        except OSError as error:
+            faults.append(f"{file['file']}: {error}")
+            if not isinstance(error, BadFile):
+                break
+        else:
+            arrived.append(name)
+    if faults:
+        raise FetchError(_unfinished(list(files), arrived, faults))
     print(f"The files are in {outside_root()}")
+
+
+def _unfinished(wanted: list[str], arrived: list[str], faults: list[str]) -> str:
+    """Say what a download has brought, what it has not and why, and how to get the rest."""
+    missing = {}
+    for name in wanted:
+        present = [(outside_root() / file).is_file() for file in outside_files(name)["file"]]
+        if name not in arrived:
+            missing[name] = f"{name} ({sum(present)} of {len(present)} files)"
+    return "\n  ".join(
+        [
+            "the download is not complete.",
+            *faults[-3:],
+            f"Arrived in {outside_root()}: {', '.join(arrived) or 'no whole set'}.",
+            f"Still to get: {', '.join(missing.values())}.",
+            f"Run `shipcalc fetch {' '.join(missing)}` later, which carries on from here. Or copy "
+            "the folder from someone who has it, and name it in SHIPCALC_DATA.",
+        ]
+    )

@@ -6,7 +6,7 @@ on:
   pull_request:
 
 env:
-  SHIPCALC_DATA: ${{ github.workspace }}/../outside-data
+  SHIPCALC_DATA: ~/outside-data
   SHIPCALC_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
 
 jobs:
@@ -20,7 +20,21 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: make fetch
+      # The host of the outside sets limits requests, so each file is asked for only once.
+      - id: outside
+        uses: actions/cache/restore@v5
+        with:
+          path: ${{ env.SHIPCALC_DATA }}
+          key: outside-${{ hashFiles('data/outside/files.csv') }}-whole
+          restore-keys: outside-
+      - id: fetch
+        run: make fetch
+      # Part of a download is kept too, for the next run to carry on from.
+      - if: ${{ !cancelled() && steps.outside.outputs.cache-hit != 'true' }}
+        uses: actions/cache/save@v5
+        with:
+          path: ${{ env.SHIPCALC_DATA }}
+          key: outside-${{ hashFiles('data/outside/files.csv') }}-${{ steps.fetch.outcome == 'success' && 'whole' || format('{0}-{1}', github.run_id, github.run_attempt) }}
       - run: bash .ci/run
       - uses: actions/upload-artifact@v7
         with:

@@ -28,7 +28,7 @@ def replacing(file: Path) -> Iterator[Path]:
             shutil.copymode(target, unfinished)
         unfinished.replace(target)
     except OSError as error:
-        if error.errno is None:
+        if error.errno is None or error.filename not in (None, str(unfinished)):
             raise
         raise OSError(error.errno, error.strerror, str(file)) from None
     finally:

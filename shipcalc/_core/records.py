@@ -11,6 +11,7 @@ from typing import Any
 
 COMPARISON = "application/vnd.shipcalc.comparison+json"
 CLAIM = "application/vnd.shipcalc.claim+json"
+CHANGE_NOTE = "shipcalc_change_note"  # a key in the metadata of the output that is one
 GLUE_PREFIX = "application/papermill.record/"
 COLUMNS = ["paper", "item", "quantity", "printed", "ours", "evidence", "verdict"]
 ROW_COLUMNS = ["quantity", "printed", "ours", "verdict"]  # of each row in a comparison's record
@@ -58,6 +59,11 @@ def outputs(notebook: Mapping[str, Any]) -> Iterator[Any]:
     """Yield every output of a notebook."""
     for cell in notebook["cells"]:
         yield from cell.get("outputs", [])
+
+
+def is_change_note(output: Mapping[str, Any]) -> bool:
+    """Say whether an output is the line that tells of a result other than the published one."""
+    return CHANGE_NOTE in output.get("metadata", {})
 
 
 def glued(notebook: Mapping[str, Any]) -> dict[str, str]:

@@ -12,6 +12,7 @@ import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 from tqdm import tqdm
 
+from shipcalc._core.files import replacing
 from shipcalc._core.left_out import left_out, with_left_out
 from shipcalc.archive import _hulls, _layout, _reading, _warnings
 from shipcalc.archive._ingest import worker_count
@@ -57,9 +58,8 @@ def _call(step: Callable[[pd.DataFrame], Result], fixes: pd.DataFrame) -> _Part:
 
 def _save(table: Result, path: Path) -> None:
     # A task may run twice if a worker is lost, so each file appears in one step.
-    unfinished = path.with_name(f"_{uuid.uuid4().hex}")
-    pd.DataFrame(table).to_parquet(unfinished, index=any(table.index.names))
-    unfinished.replace(path)
+    with replacing(path) as unfinished:
+        pd.DataFrame(table).to_parquet(unfinished, index=any(table.index.names))
 
 
 def _run_task(

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from shipcalc._core.records import GLUE_PREFIX
+from shipcalc.book._changes import note_if_changed, note_if_numbers_changed
 
 Formats = str | Mapping[Any, str] | None
 _DPI = 150
@@ -29,7 +30,9 @@ def number(value: float, spec: str) -> str:
 
 def show(html: str, text: str, extra: Mapping[str, object] | None = None) -> None:
     """Display HTML, with plain text for where there is no browser."""
-    display({"text/html": html, "text/plain": text, **(extra or {})}, raw=True)
+    data = {"text/html": html, "text/plain": text, **(extra or {})}
+    display(data, raw=True)
+    note_if_changed(data)
 
 
 def caption_html(caption: str, simulated: bool, label: str = "") -> str:
@@ -148,3 +151,4 @@ def glue(**texts: object) -> None:
             raw=True,
             metadata={"scrapbook": {"name": name, "mime_prefix": GLUE_PREFIX}},
         )
+    note_if_numbers_changed({name: str(text) for name, text in texts.items()})

@@ -63,5 +63,9 @@ def sliders(
     }
     data = escape(json.dumps(model, separators=(",", ":")))
     script = files(__package__).joinpath("playground.js").read_text(encoding="utf-8")
-    html = f'<div class="sc-sliders" data-model="{data}"></div><script>{script}</script>'
+    # Jupyter runs no script of a notebook that it has not run itself, so this shows until then.
+    waiting = (
+        '<p class="sc-waiting"><em>Run this cell, and those above it, to see the sliders.</em></p>'
+    )
+    html = f'<div class="sc-sliders" data-model="{data}">{waiting}</div><script>{script}</script>'
     show(html + caption_html(caption, simulated), caption)

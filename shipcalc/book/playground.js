@@ -1,5 +1,7 @@
-// Draws each .sc-sliders element from the grid of values that playground.py put in it.
-document.querySelectorAll(".sc-sliders:empty").forEach((box) => {
+// Draws each .sc-sliders element from the grid of values that _playground.py put in it.
+document.querySelectorAll(".sc-sliders[data-model] > .sc-waiting").forEach((waiting) => {
+  const box = waiting.parentElement;
+  waiting.remove();
   const { controls, curves, yLabel } = JSON.parse(box.dataset.model);
   const [width, height, left, right, top, bottom] = [560, 270, 66, 22, 26, 44];
   const add = (parent, tag, attributes = {}, text = "") => {

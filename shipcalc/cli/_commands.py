@@ -23,11 +23,28 @@ def _book(args: argparse.Namespace) -> None:
         print(f"The PDF is {publish.print_book(root)}")
 
 
-def _refresh(args: argparse.Namespace) -> None:
+def _root() -> Path:
     root = publish.find_book()
     if root is None:
         raise publish.BookError("there is no book here: make one with `shipcalc book FOLDER`")
-    publish.refresh(root, args.notebooks)
+    return root
+
+
+def _refresh(args: argparse.Namespace) -> None:
+    publish.refresh(_root(), args.notebooks)
+
+
+def _restore(args: argparse.Namespace) -> None:
+    publish.restore(_root(), args.notebooks, text=args.text)
+    print("A notebook that is open in Jupyter needs File > Reload Notebook from Disk.")
+
+
+def _accept(args: argparse.Namespace) -> None:
+    publish.accept(_root(), args.notebooks)
+
+
+def _lab(args: argparse.Namespace) -> None:
+    publish.open_lab(_root(), args.options)
 
 
 def _fetch(args: argparse.Namespace) -> None:
@@ -67,6 +84,19 @@ def _parser() -> argparse.ArgumentParser:
     refresh.add_argument("notebooks", nargs="*", type=Path, help="markdown files (default: all)")
     refresh.set_defaults(run=_refresh)
 
+    restore = commands.add_parser("restore", help="bring back notebooks' published outputs")
+    restore.add_argument("notebooks", nargs="*", type=Path, help="either file (default: all)")
+    restore.add_argument("--text", action="store_true", help="bring back the published text too")
+    restore.set_defaults(run=_restore)
+
+    accept = commands.add_parser("accept", help="for authors: make these the published notebooks")
+    accept.add_argument("notebooks", nargs="*", type=Path, help="either file (default: all)")
+    accept.set_defaults(run=_accept)
+
+    lab = commands.add_parser("lab", help="open the book in JupyterLab")
+    lab.add_argument("options", nargs="*", help="JupyterLab's own, after --, as in -- --port=9000")
+    lab.set_defaults(run=_lab)
+
     fetch = commands.add_parser("fetch", help="download the outside data")
     fetch.add_argument("sets", nargs="*", help="names of sets (default: all)")
     fetch.add_argument("--base-url", default=datasets.GITHUB, metavar="URL", help="a mirror")
@@ -91,4 +121,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"shipcalc: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
+        print("\nshipcalc: stopped. No file is left half written.", file=sys.stderr)
         return 130

@@ -7,30 +7,39 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from shipcalc.publish._handouts import write_exercises
+    from shipcalc.publish._lab import open_lab
     from shipcalc.publish._layout import find_book, lay_out
-    from shipcalc.publish._notebooks import BookError, is_checkout, refresh
+    from shipcalc.publish._notebooks import BookError, is_checkout
     from shipcalc.publish._pdf import print_book
+    from shipcalc.publish._published import accept, restore
+    from shipcalc.publish._refreshing import refresh
     from shipcalc.publish._site import build
 
 __all__ = [
     "BookError",
+    "accept",
     "build",
     "find_book",
     "is_checkout",
     "lay_out",
+    "open_lab",
     "print_book",
     "refresh",
+    "restore",
     "write_exercises",
 ]
 
 _HOMES = {
     "BookError": "_notebooks",
+    "accept": "_published",
     "build": "_site",
     "find_book": "_layout",
     "is_checkout": "_notebooks",
     "lay_out": "_layout",
+    "open_lab": "_lab",
     "print_book": "_pdf",
-    "refresh": "_notebooks",
+    "refresh": "_refreshing",
+    "restore": "_published",
     "write_exercises": "_handouts",
 }
 

@@ -31,7 +31,8 @@ def claims(root: Path, pages: Mapping[str, Any] | None = None) -> pd.DataFrame:
     They come from `pages`, or else from the notebooks stored under `root`.
     """
     columns = ["paper", "id", "evidence", "verdict", "found", "page", "anchor"]
-    tested = pd.DataFrame(_records(pages or stored(root), CLAIM), columns=columns, dtype=str)
+    pages = stored(root) if pages is None else pages
+    tested = pd.DataFrame(_records(pages, CLAIM), columns=columns, dtype=str)
     listed = pd.read_csv(root / "data" / "claims.csv", dtype=str, keep_default_na=False)
     return listed.drop(columns="verdict").merge(tested, on=["paper", "id"])
 
@@ -45,7 +46,7 @@ def scoreboard(
     """
     rows = [
         {**record, **dict(zip(ROW_COLUMNS, row, strict=True))}
-        for record in _records(pages or stored(root), COMPARISON)
+        for record in _records(stored(root) if pages is None else pages, COMPARISON)
         for row in record["rows"]
         if row[-1] or with_quoted
     ]

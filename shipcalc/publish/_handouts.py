@@ -9,7 +9,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from pybtex.database import parse_file
 
 from shipcalc._core import records
-from shipcalc.publish import _notebooks, _prose
+from shipcalc._core.files import write_whole
+from shipcalc.publish import _notebooks, _prose, _stored
 from shipcalc.publish._notebooks import BookError
 
 INSTALL = """# Install shipcalc, on Colab or wherever it is missing. This takes a few minutes, once.
@@ -109,19 +110,22 @@ def without_solutions(notebook: NotebookNode) -> NotebookNode:
 
 def write_exercises(root: Path, target: Path) -> list[Path]:
     """Write every notebook of the book in `root` to `target`, without solutions or outputs."""
-    files = {
-        source: target / source.relative_to(root / "notebooks").with_suffix(".ipynb")
-        for source in _notebooks.sources(root)
-    }
-    if taken := [file for file in files.values() if file.exists()]:
-        raise BookError(f"{taken[0]} exists and may hold someone's answers: choose a new folder")
-    for source, file in files.items():
+    handouts = {}
+    for source in _notebooks.sources(root):
         notebook = _notebooks.read_source(source)
-        paired = source.with_suffix(".ipynb")
-        if not (paired.exists() and _notebooks.take_outputs(notebook, _notebooks.read(paired))):
-            raise BookError(f"{source} has changed since it was run: use `shipcalc refresh` first")
+        _stored.take_stored_outputs(notebook, source, root)
         handout = plain(without_solutions(notebook), root)
         for cell in _notebooks.code_cells(handout):
             cell.outputs, cell.execution_count = [], None
-        _notebooks.write(handout, file)
-    return list(files.values())
+        file = target / source.relative_to(root / "notebooks").with_suffix(".ipynb")
+        handouts[file] = _notebooks.as_ipynb(handout).encode()
+    # A try that failed may have left some of them, which need not stop this one.
+    present = [file for file in handouts if file.exists()]
+    taken = [file for file in present if file.read_bytes() != handouts[file]]
+    if taken:
+        raise BookError(f"{taken[0]} exists and may hold someone's answers: choose a new folder")
+    if len(present) == len(handouts):
+        raise BookError(f"{target} holds these hand-outs already: use them, or choose a new folder")
+    for file in sorted(handouts.keys() - present):
+        write_whole(file, handouts[file])
+    return list(handouts)

@@ -1,11 +1,10 @@
 """Finding a book's sources, and laying out those that an installed package carries."""
 
-import hashlib
 import json
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
+from shipcalc._core.files import sha256, write_whole
 from shipcalc.datasets import SOURCES
 from shipcalc.publish._notebooks import BookError, is_checkout
 
@@ -27,12 +26,6 @@ def files_in(*places: Path) -> Iterator[Path]:
 def book_files(root: Path) -> Iterator[Path]:
     """Yield the sources of the book in `root`."""
     return files_in(*(root / part for part in PARTS))
-
-
-def sha256(file: Path) -> str:
-    """Return the hash of a file's content."""
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _is_book(folder: Path) -> bool:
@@ -64,8 +57,7 @@ def lay_out(target: Path, origin: Path = SOURCES) -> list[str]:
         if name in edited or (name in present and Path(name).with_suffix("") in pairs):
             continue
         if present.get(name) != digest:
-            (target / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(origin / name, target / name)
+            write_whole(target / name, (origin / name).read_bytes())
         laid_out[name] = digest
-    record.write_text(json.dumps(laid_out, indent=1), encoding="utf-8")
+    write_whole(record, json.dumps(laid_out, indent=1))
     return edited

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from sphinx_external_toc.parsing import parse_toc_yaml
 
+from shipcalc._core.files import replacing
 from shipcalc.publish._notebooks import BookError
 
 if TYPE_CHECKING:
@@ -80,5 +81,6 @@ def print_book(root: Path) -> Path:
             printed = page.pdf(format="A4", scale=0.8, margin=margin, print_background=True)  # type: ignore[arg-type]
             book.append(io.BytesIO(printed), outline_item=page.title().rsplit(" — ", 1)[0])
     book.compress_identical_objects()
-    book.write(target)
+    with replacing(target) as unfinished:
+        book.write(unfinished)
     return target

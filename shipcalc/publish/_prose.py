@@ -2,22 +2,32 @@
 
 A number is ``<span data-n="name">1,234</span>``, or ``data-n="part/page:name"`` when another
 page computes it. ``<div data-claims="paper"></div>`` holds a paper's verdicts. Both are rewritten
-from the notebooks' outputs. An exercise is a heading, which the site turns into a box.
+from the notebooks' outputs. ``<div data-references></div>`` holds the bibliography. An exercise is
+a heading, which the site turns into a box.
 """
 
 import re
 from collections.abc import Mapping
 from html import unescape
+from pathlib import Path
 
 import nbformat
 import pandas as pd
 from nbformat import NotebookNode
+from pybtex.backends.plaintext import Backend
+from pybtex.database import parse_file
+from pybtex.style.formatting.plain import Style
 
 from shipcalc._core.records import CLAIM_MARKS
 
 NUMBER = re.compile(r'<span data-n="([\w/:]+)">([^<]*)</span>')
 CLAIMS = re.compile(r'^<div data-claims="(\w+)">.*?</div>', re.MULTILINE | re.DOTALL)
+REFERENCES = re.compile(r"^<div data-references>.*?</div>", re.MULTILINE | re.DOTALL)
 EXERCISE = re.compile(r"^### Exercise: (.*) <!-- ([\w-]+) -->$", re.MULTILINE)
+_AS_STORED = (
+    "*This text stays as it is when you run cells. If your run gives another number or verdict, "
+    "its cell says so.*"
+)
 _SOLUTION = "#### Solution"
 _END_OF_SOLUTION = "```{solution-end}\n```\n"
 _GLUE_ROLE = re.compile(r"\{glue:text\}`(\w+)`")
@@ -68,9 +78,21 @@ def fill_claims(text: str, claims: pd.DataFrame) -> str:
             for _, row in claims[claims["paper"] == box[1]].iterrows()
         )
         header = "| The paper says | Verdict |\n|---|---|\n"
-        return f'<div data-claims="{box[1]}">\n\n{header}{rows}\n</div>'
+        return f'<div data-claims="{box[1]}">\n\n{header}{rows}\n{_AS_STORED}\n\n</div>'
 
     return CLAIMS.sub(filled, text)
+
+
+def references(root: Path) -> list[str]:
+    """Return each entry of the book's bibliography as plain text."""
+    entries = Style().format_bibliography(parse_file(root / "book" / "references.bib"))
+    return [entry.text.render(Backend()) for entry in entries]
+
+
+def fill_references(text: str, entries: list[str]) -> str:
+    """Write the bibliography into the text, as a Markdown list."""
+    listed = "".join(f"- {_literal(entry)}\n" for entry in entries)
+    return REFERENCES.sub(lambda _: f"<div data-references>\n\n{listed}\n</div>", text)
 
 
 def with_exercise_boxes(notebook: NotebookNode) -> NotebookNode:

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterable
+from contextlib import closing
 from importlib.metadata import distributions
 from pathlib import Path
 
@@ -13,16 +14,21 @@ import yaml
 from nbformat import NotebookNode
 
 from shipcalc import datasets
-from shipcalc._core.records import CLAIM_COLUMNS, COLUMNS
-from shipcalc.publish import _handouts, _notebooks, _staging
+from shipcalc._core.files import sha256
+from shipcalc._core.records import CLAIM_COLUMNS, COLUMNS, is_change_note, outputs
+from shipcalc.publish import _handouts, _notebooks, _running, _staging, _stored
 from shipcalc.publish._gathering import claims, scoreboard
-from shipcalc.publish._layout import book_files, files_in, sha256
+from shipcalc.publish._layout import book_files, files_in
 from shipcalc.publish._notebooks import BookError
 
 NOTICE = """```{{admonition}} These outputs are stored, not rerun
 :class: warning
 This page needs outside data that were absent when the site was built, so it shows the outputs \
 of its last full run. To rerun it, use `shipcalc fetch {sets}` and build the book again.
+```"""
+CHANGED = """```{admonition} These results are not the published ones
+The numbers and verdicts on this page come from your run. The words around them were written for \
+the published results, and may no longer be true. `shipcalc restore` brings those back.
 ```"""
 
 
@@ -40,7 +46,8 @@ def build(root: Path, *, fresh: bool = False, repository: str = "") -> Path:
     except BookError:
         shutil.rmtree(site, ignore_errors=True)
         raise
-    everything = _digest([inputs, str(config)], book_files(root))
+    published = datasets.published_notebooks(root).values()
+    everything = _digest([inputs, str(config)], [*book_files(root), *published])
     if ran or everything != built_from:
         stamp.unlink(missing_ok=True)
         for folder in (site, stage, work / ".doctrees", work / "jupyter_execute"):
@@ -91,27 +98,46 @@ def _pages(root: Path, inputs: str) -> tuple[dict[Path, NotebookNode], bool]:
     def cached(source: Path) -> Path:
         return root / "_build" / "executed" / source.relative_to(root).with_suffix(".ipynb")
 
+    def ran_with(source: Path) -> str:
+        # A cell compares its results with the published copy of its notebook.
+        copy = datasets.published_notebooks(root).get(_notebooks.page_name(source, root))
+        return _digest([inputs], [copy] if copy else [])
+
     pages = {source: _notebooks.read_source(source) for source in _notebooks.sources(root)}
     stale = {}
     for source, page in pages.items():
-        last = _notebooks.read(cached(source)) if cached(source).exists() else None
         if absent := _notebooks.absent_sets(page):
-            _notebooks.stored_outputs(page, source, absent)
-            _add_notice(page, absent)
-            _notebooks.report(source, root, f"stored outputs; needs `shipcalc fetch {absent[0]}`")
-        elif last and last.metadata.get("inputs") == inputs and _notebooks.take_outputs(page, last):
-            _notebooks.report(source, root, "up to date")
+            _stored.take_stored_outputs(page, source, root)
+            sets = " ".join(absent)
+            _add_notice(page, NOTICE.format(sets=sets))
+            _running.report(source, root, f"stored outputs; needs `shipcalc fetch {sets}`")
+        elif _take_cached_outputs(page, cached(source), ran_with(source)):
+            _running.report(source, root, "up to date")
         else:
             stale[source] = page
-    for source in _notebooks.execute_all(stale, root):
-        pages[source].metadata["inputs"] = inputs
-        _notebooks.write(pages[source], cached(source))
+    with closing(_running.execute_all(stale, root)) as succeeded:
+        for source in succeeded:
+            pages[source].metadata["inputs"] = ran_with(source)
+            _notebooks.write(pages[source], cached(source))
+    for page in pages.values():
+        if any(map(is_change_note, outputs(page))):
+            _add_notice(page, CHANGED)
     return {source.relative_to(root): page for source, page in pages.items()}, bool(stale)
 
 
-def _add_notice(page: NotebookNode, absent: list[str]) -> None:
-    title, _, rest = page.cells[0].source.partition("\n")
-    page.cells[0].source = f"{title}\n\n{NOTICE.format(sets=' '.join(absent))}\n{rest}"
+def _take_cached_outputs(page: NotebookNode, cached: Path, inputs: str) -> bool:
+    try:
+        last = _notebooks.read(cached)
+    except (BookError, FileNotFoundError):
+        return False
+    return last.metadata.get("inputs") == inputs and _notebooks.take_outputs(page, last)
+
+
+def _add_notice(page: NotebookNode, notice: str) -> None:
+    first = next((cell for cell in page.cells if cell.cell_type == "markdown"), None)
+    if first:
+        title, _, rest = first.source.partition("\n")
+        first.source = f"{title}\n\n{notice}\n{rest}"
 
 
 def _run_jupyter_book(stage: Path, root: Path) -> None:

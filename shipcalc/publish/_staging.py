@@ -12,6 +12,7 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 
 from shipcalc.publish import _notebooks, _prose
 from shipcalc.publish._layout import book_files
+from shipcalc.publish._refreshing import prose_filler
 
 
 def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]) -> None:
@@ -22,14 +23,14 @@ def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]
         shutil.copyfile(file, copy)
     (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     named = {name.with_suffix("").as_posix(): page for name, page in pages.items()}
-    fill = _notebooks.prose_filler(root, named)
+    fill = prose_filler(root, named)
     # A reader's edited table of contents may not list a page that an upgrade added.
     listed = set(parse_toc_yaml(root / "_toc.yml"))
     for file in stage.glob("book/*.md"):
         text = fill(root / "book" / file.name, file.read_text(encoding="utf-8"))
         if f"book/{file.stem}" not in listed and not text.startswith("---"):
             text = "---\norphan: true\n---\n" + text
-        file.write_text(_claims_directive(text), encoding="utf-8")
+        file.write_text(_with_directives(text), encoding="utf-8")
     for name, page in named.items():
         _notebooks.change_prose(page, partial(fill, root / f"{name}.md"))
         staged = _for_the_site(page)
@@ -38,13 +39,14 @@ def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]
         _notebooks.write(staged, stage / f"{name}.ipynb")
 
 
-def _claims_directive(text: str) -> str:
+def _with_directives(text: str) -> str:
+    text = _prose.REFERENCES.sub("```{bibliography}\n:all:\n```", text)
     return _prose.CLAIMS.sub(r"```{claims} \1\n:brief:\n```", text)
 
 
 def _for_the_site(page: NotebookNode) -> NotebookNode:
     staged = _prose.with_exercise_boxes(page)
-    _notebooks.change_prose(staged, _claims_directive)
+    _notebooks.change_prose(staged, _with_directives)
     for cell in _notebooks.code_cells(staged):
         for output in cell.outputs:
             # MyST-NB looks for alt text on the cell, and Jupyter on the output.

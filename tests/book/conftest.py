@@ -1,4 +1,5 @@
 import shutil
+from contextlib import contextmanager
 
 import pytest
 
@@ -53,3 +54,26 @@ class SmallBook:
 def book(tmp_path, monkeypatch):
     monkeypatch.setenv("SHIPCALC_DATA", str(tmp_path / "outside"))
     return SmallBook(tmp_path / "my book")
+
+
+@pytest.fixture
+def disk_that_fills():
+    """Within this, writing a file fails at 8 kB."""
+    resource = pytest.importorskip("resource")
+
+    @contextmanager
+    def limited():
+        before = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (8192, before[1]))
+        try:
+            yield
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+    return limited
+
+
+@pytest.fixture(scope="session")
+def small_book():
+    """The maker of small books, for a test that needs one in a place of its own."""
+    return SmallBook

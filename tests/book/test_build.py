@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from shipcalc import publish
 from shipcalc.publish import _notebooks as notebooks
 from shipcalc.publish import _site as site
 from shipcalc.publish._notebooks import BookError
@@ -92,7 +93,7 @@ def test_without_outside_data_the_stored_outputs_show_under_a_notice(book):
     code = 'from shipcalc import datasets\n\ndatasets.outside("waterway")\nprint("as", "stored")'
     source = book.notebook("real", code)
     sample = book.write("../outside/waterway/sample.zip", "")
-    notebooks.refresh(book.root)
+    publish.refresh(book.root)
     sample.unlink()
     site.build(book.root)
     html = book.built("notebooks/part/real.html")
@@ -117,7 +118,7 @@ def test_edits_made_in_the_ipynb_are_not_overwritten(book):
     notebooks.write(edited, source.with_suffix(".ipynb"))
     os.utime(source, (0, 0))
     with pytest.raises(BookError, match="jupytext --sync"):
-        notebooks.refresh(book.root)
+        publish.refresh(book.root)
     assert notebooks.read(source.with_suffix(".ipynb")).cells[1].source == "x = 2"
 
 

@@ -8,6 +8,7 @@ from shipcalc import datasets
 from shipcalc.datasets import SOURCES
 from shipcalc.publish import _gathering
 from shipcalc.publish import _notebooks as notebooks
+from shipcalc.publish import _refreshing as refreshing
 
 LISTED = datasets.table("claims.csv")
 each_paper = pytest.mark.parametrize("paper", datasets.table("papers.csv")["paper"])
@@ -20,7 +21,7 @@ def tested():
 
 @pytest.fixture(scope="module")
 def fill():
-    return notebooks.prose_filler(SOURCES, strict=True)
+    return refreshing.prose_filler(SOURCES, _gathering.stored(SOURCES), strict=True)
 
 
 @each_paper
@@ -48,7 +49,7 @@ def test_simulated_data_decide_nothing(tested):
 
 
 @pytest.mark.parametrize(
-    "file", notebooks.prose_files(SOURCES), ids=lambda file: f"{file.parent.name}/{file.stem}"
+    "file", refreshing.prose_files(SOURCES), ids=lambda file: f"{file.parent.name}/{file.stem}"
 )
 def test_the_prose_agrees_with_the_outputs(fill, file):
     text = file.read_text(encoding="utf-8")

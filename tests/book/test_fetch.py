@@ -1,10 +1,12 @@
 import hashlib
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
 from shipcalc import datasets
+from shipcalc._core import downloads
 from shipcalc.cli import main
 
 CONTENT = b"imo,fuel_t\n" + b"9000003,1200\n" * 500
@@ -13,6 +15,11 @@ CONTENT = b"imo,fuel_t\n" + b"9000003,1200\n" * 500
 class Mirror(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
+        if len(self.server.asked) in self.server.refused:
+            self.send_response(429)
+            if self.server.retry_after:
+                self.send_header("Retry-After", self.server.retry_after)
+            return self.end_headers()
         self.send_response(self.server.status)
         self.send_header("Content-Length", str(len(CONTENT)))
         self.end_headers()
@@ -34,6 +41,9 @@ def mirror(book, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), Mirror) as server:
         server.asked, server.status, server.body = [], 200, CONTENT
+        server.refused, server.retry_after, server.waits = (), "", []
+        clock = SimpleNamespace(sleep=server.waits.append, time=lambda: 0)
+        monkeypatch.setattr(downloads, "time", clock)
         url = f"http://127.0.0.1:{server.server_port}"
         server.fetch = lambda *sets: main(["fetch", *sets, "--base-url", url])
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
@@ -97,3 +107,57 @@ def test_a_folder_serves_as_a_mirror(mirror, tmp_path, capsys):
 def test_a_bare_path_is_no_address(mirror, tmp_path, capsys):
     assert main(["fetch", "--base-url", str(tmp_path)]) == 1
     assert "file://" in capsys.readouterr().err
+
+
+@pytest.fixture
+def limited(mirror, book):
+    """A mirror of three sets. The first listed has 20 files, and the others one each."""
+    names = [f"week/{hour}.csv" for hour in range(20)] + ["mrv/a.csv", "fleet/a.csv"]
+    rows = "".join(f"{name},o/r,c,{name},{hashlib.sha256(CONTENT).hexdigest()}\n" for name in names)
+    book.write("data/outside/files.csv", f"file,github_repository,commit,path,sha256\n{rows}")
+    book.write("data/outside/sets.csv", "set,contents,terms\nweek,A,B\nmrv,A,B\nfleet,A,B\n")
+    return mirror
+
+
+@pytest.mark.parametrize(
+    ("retry_after", "waits"),
+    [("30", [30, 30]), ("Thu, 01 Jan 1970 00:00:45 GMT", [45, 45]), ("", [1, 2]), ("soon", [1, 2])],
+)
+def test_a_refusal_is_waited_out(limited, retry_after, waits):
+    limited.refused, limited.retry_after = (7, 8), retry_after
+    assert limited.fetch() == 0
+    assert limited.waits == waits
+    assert len(limited.asked) == 22 + 2
+    datasets.require("week", "mrv", "fleet")
+
+
+@pytest.mark.parametrize(("retry_after", "refusals"), [("3600", 1), ("50", 3), ("", 6)])
+def test_a_lasting_refusal_ends_with_what_arrived_and_the_rest_follows_later(
+    limited, capsys, retry_after, refusals
+):
+    limited.refused, limited.retry_after = range(7, 1000), retry_after
+    assert limited.fetch() == 1
+    assert len(limited.asked) == 6 + refusals
+    message = capsys.readouterr().err.partition("shipcalc: ")[2]
+    assert len(message.splitlines()) == 5
+    for part in [": mrv, fleet.", "week (4 of 20 files)", "`shipcalc fetch week`", "status 429"]:
+        assert part in message
+
+    limited.refused, limited.asked = (), []
+    assert limited.fetch("week") == 0
+    assert len(limited.asked) == 16
+
+
+def test_a_missing_file_costs_only_its_own_set(limited, capsys):
+    limited.status = 404
+    assert limited.fetch() == 1
+    assert (len(limited.asked), limited.waits) == (3, [])
+    assert "`shipcalc fetch week mrv fleet`" in capsys.readouterr().err
+
+
+def test_the_error_for_missing_data_names_every_set_and_the_variable(limited):
+    limited.fetch("mrv")
+    with pytest.raises(
+        datasets.MissingDataError, match="`shipcalc fetch fleet week`.*SHIPCALC_DATA"
+    ):
+        datasets.require("fleet", "mrv", "week")

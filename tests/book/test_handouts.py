@@ -9,6 +9,7 @@ from shipcalc.cli import main
 from shipcalc.datasets import SOURCES
 from shipcalc.publish import _handouts as handouts
 from shipcalc.publish import _notebooks as notebooks
+from shipcalc.publish._running import execute
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +35,29 @@ def test_answers_are_not_overwritten(handed_out, capsys):
     assert "choose a new folder" in capsys.readouterr().err
 
 
+def test_a_failed_try_can_be_repeated_unless_it_holds_answers(book, tmp_path, disk_that_fills):
+    for name, code in {"a": "x = 1", "b": f"x = '{'long ' * 3000}'"}.items():
+        source = book.notebook(name, code)
+        notebook = notebooks.read(source)
+        notebook.cells[1].execution_count = 1
+        notebooks.write_outputs(notebook, source)
+    target = tmp_path / "class"
+    with disk_that_fills(), pytest.raises(OSError, match="b.ipynb"):
+        handouts.write_exercises(book.root, target)
+    (first,) = (target / "part").iterdir()
+    untouched = first.read_text()
+
+    first.write_text(untouched.replace("x = 1", "x = 42"))
+    with pytest.raises(notebooks.BookError, match="a.ipynb exists and may hold someone's answers"):
+        handouts.write_exercises(book.root, target)
+    first.write_text(untouched)
+    assert [file.name for file in handouts.write_exercises(book.root, target)] == [
+        "a.ipynb",
+        "b.ipynb",
+    ]
+    assert "long long" in notebooks.read(target / "part/b.ipynb").cells[1].source
+
+
 @pytest.mark.parametrize(
     "name", [f"{file.parent.name}/{file.stem}" for file in notebooks.sources(SOURCES)]
 )
@@ -55,5 +79,5 @@ def test_a_handout_is_plain_markdown_and_needs_nothing_from_a_solution(handed_ou
 def test_a_handout_runs_away_from_the_book(handed_out):
     file = handed_out / "tracks/reading.ipynb"
     handout = notebooks.read(file)
-    notebooks.execute(handout, file, SOURCES)
+    execute(handout, file, SOURCES)
     assert all(cell.execution_count for cell in notebooks.code_cells(handout))

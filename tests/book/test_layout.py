@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
-from shipcalc.datasets import SOURCES
+from shipcalc.datasets import PUBLISHED, SOURCES
 from shipcalc.publish import _layout as layout
 from shipcalc.publish._notebooks import BookError
 
@@ -43,7 +43,7 @@ def test_the_wheel_lays_out_the_whole_book(tmp_path):
     (wheel,) = WheelBuilder(str(SOURCES)).build(directory=str(tmp_path), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
     code = (
-        "import pathlib; from shipcalc.publish import layout; "
+        "import pathlib; from shipcalc.publish import _layout as layout; "
         "print(layout.SOURCES.name, layout.find_book()); layout.lay_out(pathlib.Path('mine'))"
     )
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
@@ -55,3 +55,5 @@ def test_the_wheel_lays_out_the_whole_book(tmp_path):
         return {file.relative_to(root): layout.sha256(file) for file in files}
 
     assert contents(tmp_path / "mine") == contents(SOURCES)
+    published = (tmp_path / "site/shipcalc/_sources" / PUBLISHED).glob("*/*.ipynb")
+    assert len(list(published)) == len(list(SOURCES.glob("notebooks/*/*.md")))

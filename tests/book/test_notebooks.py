@@ -1,11 +1,12 @@
 """What nbval does not check: that the pairs are in step, were run, and cover the papers."""
 
+import ast
 import re
 
 import pytest
 
 from shipcalc import datasets
-from shipcalc._core.records import outputs
+from shipcalc._core.records import is_change_note, outputs
 from shipcalc.datasets import SOURCES
 from shipcalc.publish import _notebooks as notebooks
 from shipcalc.publish import _pdf as pdf
@@ -36,6 +37,31 @@ def test_the_pair_is_in_step_and_was_run_from_top_to_bottom(source):
     assert notebooks.in_step(notebooks.read(source), paired), "run `make refresh`"
     counts = [cell.execution_count for cell in notebooks.code_cells(paired)]
     assert counts == list(range(1, len(counts) + 1)), "run `make refresh`"
+
+
+@each_notebook
+def test_the_published_copy_is_the_notebook_and_gives_back_its_source(source):
+    copy = datasets.published_notebooks(SOURCES).get(notebooks.page_name(source, SOURCES))
+    paired = source.with_suffix(".ipynb")
+    assert copy and copy.read_bytes() == paired.read_bytes(), "run `make accept`"
+    assert not any(map(is_change_note, outputs(notebooks.read(copy))))
+    # Jupyter makes the same comparison, and refuses to open a newer .ipynb that fails it.
+    assert notebooks.as_markdown(notebooks.read(copy)) == source.read_text(encoding="utf-8")
+
+
+def test_no_published_copy_outlives_its_notebook():
+    pages = {notebooks.page_name(source, SOURCES) for source in notebooks.sources(SOURCES)}
+    assert set(datasets.published_notebooks(SOURCES)) == pages
+
+
+@each_notebook
+def test_a_notebook_asks_for_all_its_outside_sets_before_it_uses_one(source):
+    notebook = notebooks.read(source)
+    code = "\n".join(cell.source for cell in notebooks.code_cells(notebook))
+    first = re.search(r"datasets\.require\((.*)\)", code)
+    asked = sorted(ast.literal_eval(f"[{first[1]}]")) if first else []
+    assert asked == notebooks.needed_sets(notebook)
+    assert "datasets.outside(" not in code[: first.start() if first else None]
 
 
 def test_a_changed_word_puts_a_pair_out_of_step(book):

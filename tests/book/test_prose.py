@@ -5,6 +5,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from shipcalc.publish import _handouts as handouts
 from shipcalc.publish import _notebooks as notebooks
 from shipcalc.publish import _prose as prose
+from shipcalc.publish import _refreshing as refreshing
 from shipcalc.publish import _staging as staging
 
 
@@ -13,14 +14,14 @@ def test_refresh_rewrites_a_number_wherever_it_is_quoted(book):
     source = book.notebook("one", code)
     source.write_text(source.read_text() + "\nIt weighs {glue:text}`weight` t.\n")
     front = book.write("book/index.md", '<span data-n="part/one:weight">9</span> t')
-    notebooks.refresh(book.root)
+    refreshing.refresh(book.root)
     assert 'weighs <span data-n="weight">1,234</span> t' in source.read_text()
     assert front.read_text() == '<span data-n="part/one:weight">1,234</span> t'
     assert notebooks.in_step(notebooks.read(source), notebooks.read(source.with_suffix(".ipynb")))
 
     book.write("book/index.md", '<span data-n="part/one:height"></span>')
     with pytest.raises(notebooks.BookError, match="book/index quotes .*height"):
-        notebooks.renew_prose(book.root)
+        refreshing.renew_prose(book.root)
 
 
 @pytest.mark.parametrize("text", ["<b>1</b>", "*a* and *b*", "[a](b)", "a \\ `b` & c"])

@@ -3,7 +3,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from shipcalc import datasets
+from shipcalc import archive, datasets
 
 EXAMPLE = datasets.path("closing/example")
 NEW_YORK = datasets.path("tracks/new_york_2020-06-30.csv.gz")
@@ -65,3 +65,27 @@ def test_a_mistyped_path_keeps_the_last_results(run_page, shipped, tmp_path):
     with pytest.raises(FileNotFoundError, match="AIS_FILES"):
         run_page("own_data", RESULTS=shipped, AIS_FILES=tmp_path / "absent.csv")
     assert contents(shipped) == before
+
+
+def test_the_users_own_files_stay_even_under_our_names(run_page, tmp_path):
+    write_ship(tmp_path / "day.csv", 219000001)
+    folder = tmp_path / "results"
+    (folder / "own-data-archive").mkdir(parents=True)
+    (folder / "own-data-archive" / "notes.txt").write_text("mine")
+    (folder / "cargo.csv").write_text("mine")
+    (folder / "fuel.csv").write_text("mmsi,ship_type,dwt\n219000001,Bulk carrier,82000\n")
+    before = contents(folder)
+    settings = {"AIS_FILES": tmp_path / "day.csv", "FLEET_LIST": folder / "fuel.csv"}
+    page = run_page("own_data", RESULTS=folder, **settings)
+    assert contents(folder).items() > before.items()
+    assert {"cargo-2.csv", "fuel-2.csv"} < set(page["listing"].index) & set(contents(folder))
+    assert [file.name for file in (folder / "own-data-archive").iterdir()] == ["notes.txt"]
+
+
+def test_an_unreadable_file_keeps_the_last_results_and_their_archive(run_page, shipped, tmp_path):
+    folder = shutil.copytree(shipped, tmp_path / "results")
+    before = contents(folder), len(archive.read(folder / "own-data-archive"))
+    (tmp_path / "junk.csv").write_text("no,ships\nhere,at all\n")
+    with pytest.raises(ValueError, match="No fix was kept"), pytest.warns(UserWarning):
+        run_page("own_data", RESULTS=folder, AIS_FILES=tmp_path / "junk.csv")
+    assert (contents(folder), len(archive.read(folder / "own-data-archive"))) == before

@@ -1,0 +1,106 @@
+"""One quiet line under a result that is not the published one, which the text was written for.
+
+A kernel is not told which notebook it runs. So a result is looked up among all the published
+ones by what it is, which works in a hand-out and on Colab too.
+"""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from IPython.display import display
+
+from shipcalc import datasets
+from shipcalc._core import records
+
+Shown = dict[str, str]  # what a result shows, by label
+CHANGES_NAMED = 3
+
+
+def note_if_changed(data: Mapping[str, Any]) -> None:
+    """Say if an output's claim, comparison or table differs from the published one."""
+    if result := _result(data):
+        name, ours = result
+        _note(ours, [shown for other, shown in _published(datasets.book_root()) if other == name])
+
+
+def note_if_numbers_changed(numbers: Shown) -> None:
+    """Say if the numbers for the prose differ from the published ones."""
+    # Chapters reuse a name such as "ships", so a call is known by having mostly the same names.
+    alike = [
+        {name: shown[name] for name in shown if name in numbers}
+        for kind, shown in _published(datasets.book_root())
+        if kind == "glue" and len(shown.keys() & numbers) > len(shown.keys() | numbers) / 2
+    ]
+    _note(numbers, alike)
+
+
+def _note(ours: Shown, candidates: list[Shown]) -> None:
+    changes = min((_changes(then, ours) for then in candidates), key=len, default=[])
+    if changes:
+        text = "Not as published. " + " ".join(changes[:CHANGES_NAMED])
+        if more := len(changes[CHANGES_NAMED:]):
+            text += f" {more} more differ{'s' * (more == 1)}."
+        html = f'<p class="sc-note"><small><em>{escape(text)}</em></small></p>'
+        bundle = {"text/html": html, "text/plain": text}
+        display(bundle, raw=True, metadata={records.CHANGE_NOTE: True})
+
+
+def _changes(then: Shown, ours: Shown) -> list[str]:
+    return [
+        f"{label}: the text describes {value}, and this run gave {ours.get(label, 'none')}."
+        for label, value in then.items()
+        if ours.get(label) != value
+    ]
+
+
+@cache
+def _published(root: Path) -> list[tuple[str, Shown]]:
+    """Every result of the published notebooks, under the name that it is known by."""
+    results = []
+    for file in datasets.published_notebooks(root).values():
+        for cell in json.loads(file.read_bytes())["cells"]:
+            if numbers := records.glued({"cells": [cell]}):
+                results.append(("glue", numbers))
+            bundles = (output.get("data", {}) for output in cell.get("outputs", []))
+            results += filter(None, map(_result, bundles))
+    return results
+
+
+def _result(data: Mapping[str, Any]) -> tuple[str, Shown] | None:
+    """Return the name of the result in an output, and what it shows."""
+    if claim := data.get(records.CLAIM):
+        return claim["anchor"], {
+            "The verdict": f"“{claim['verdict']}”",
+            "The finding": f"“{claim['found']}”",
+        }
+    if comparison := data.get(records.COMPARISON):
+        rows = [row for row in comparison["rows"] if row[2]]
+        shown = {name: f"{records.readable(ours)} ({verdict})" for name, _, ours, verdict in rows}
+        return comparison["anchor"], shown
+    caption, opening, rest = "".join(data.get("text/html", "")).partition("<table")
+    # A caption may quote results, so it names its table without them.
+    with suppress(ElementTree.ParseError):
+        table = ElementTree.fromstring(opening + rest.removesuffix("</div>"))
+        return re.sub(r"[-\N{MINUS SIGN}+\d.,]", "", caption), dict(_cells(table))
+    return None
+
+
+def _cells(table: ElementTree.Element) -> Iterator[tuple[str, str]]:
+    """Yield each cell of an HTML table, labelled by its row and column."""
+
+    def texts(row: ElementTree.Element, tag: str) -> list[str]:
+        return ["".join(cell.itertext()) for cell in row.iter(tag)]
+
+    headers = [texts(row, "th") for row in table.iterfind("thead/tr")]
+    for number, row in enumerate(table.iterfind("tbody/tr"), start=1):
+        name, values = ", ".join(texts(row, "th")) or f"Row {number}", texts(row, "td")
+        columns = max(headers, key=len)[-len(values) :]
+        for column, value in zip(columns, values, strict=False):
+            yield f"{name}, {column}".removesuffix(", "), value

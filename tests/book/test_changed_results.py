@@ -1,0 +1,64 @@
+"""A result that is not the published one says so, and computed sentences follow the result."""
+
+import ast
+
+import pandas as pd
+import pytest
+
+from shipcalc._core import records
+from shipcalc.book import _changes, _display, glue, table
+from shipcalc.datasets import SOURCES
+from shipcalc.publish import _notebooks as notebooks
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """Every output, as a notebook would store it."""
+    outputs = []
+
+    def display(data, raw, metadata=None):
+        outputs.append({"data": data, "metadata": metadata or {}})
+
+    for module in (_changes, _display):
+        monkeypatch.setattr(module, "display", display)
+    return outputs
+
+
+def notes(outputs):
+    return [output["data"]["text/plain"] for output in outputs if records.is_change_note(output)]
+
+
+def test_the_lightship_chapter_with_another_tree_method(shown):
+    chapter = notebooks.read(SOURCES / "notebooks/lightship/replication.md")
+    names = {}
+    for cell in notebooks.code_cells(chapter):
+        exec(cell.source.replace('tree_method="exact"', 'tree_method="hist"'), names)
+        if '"xgboost-advantage"' in cell.source:
+            break
+    claims = [output["data"].get(records.CLAIM) for output in shown]
+    found = {claim["id"]: claim["found"] for claim in claims if claim}
+    # 2,590 t against 1,344 t.
+    assert "its typical miss is 93% larger than the regression's" in found["xgboost-advantage"]
+    said = " ".join(notes(shown))
+    assert said.count("verdict: the text describes “holds”, and this run gave “fails”") == 2
+    assert "XGBoost, RMSE (t): the text describes 1,261, and this run gave 2,590." in said
+    assert "loo_exact: the text describes 1,261, and this run gave 2,590." in said
+    assert "Regression, RMSE" not in said
+
+
+def test_a_students_own_numbers_and_tables_get_no_note(shown):
+    glue(gain="99%")  # one of the many names of a chapter's cell
+    table(pd.DataFrame({"R²": [0.5]}, ["XGBoost"]), caption="My own scores.")
+    assert len(shown) == 2 and notes(shown) == []
+
+
+@pytest.mark.parametrize("source", notebooks.sources(SOURCES), ids=lambda file: file.stem)
+def test_a_change_in_any_number_of_the_prose_would_be_noted(shown, source):
+    for cell in notebooks.code_cells(notebooks.read(source)):
+        calls = [call for call in ast.walk(ast.parse(cell.source)) if isinstance(call, ast.Call)]
+        for call in calls:
+            names = [keyword.arg for keyword in call.keywords if keyword.arg]
+            if ast.unparse(call.func) == "glue" and names:
+                shown.clear()
+                glue(**dict.fromkeys(names, "changed"))
+                assert len(notes(shown)) == 1, names
