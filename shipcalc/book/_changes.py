@@ -6,8 +6,9 @@ ones by what it is, which works in a hand-out and on Colab too.
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
+from difflib import SequenceMatcher
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -21,6 +22,7 @@ from shipcalc._core import records
 
 Shown = dict[str, str]  # what a result shows, by label
 CHANGES_NAMED = 3
+WORDS_QUOTED_WHOLE = 5
 
 
 def note_if_changed(data: Mapping[str, Any]) -> None:
@@ -54,10 +56,24 @@ def _note(ours: Shown, candidates: list[Shown]) -> None:
 
 def _changes(then: Shown, ours: Shown) -> list[str]:
     return [
-        f"{label}: the text describes {value}, and this run gave {ours.get(label, 'none')}."
+        "{}: the text describes {}, and this run gave {}.".format(
+            label, *_what_differs(value, ours.get(label, "none"))
+        )
         for label, value in then.items()
         if ours.get(label) != value
     ]
+
+
+def _what_differs(then: str, ours: str) -> tuple[str, str]:
+    """Return two numbers or verdicts as they are, and of two sentences the words that differ."""
+    old, new = then.split(), ours.split()
+    if min(len(old), len(new)) <= WORDS_QUOTED_WHOLE:
+        return then, ours
+    edits = [edit for edit in SequenceMatcher(None, old, new).get_opcodes() if edit[0] != "equal"]
+    # The word after each says what was counted: "2 of", "1,261 t".
+    old_words = " … ".join(" ".join(old[start : stop + 1]) for _, start, stop, _, _ in edits)
+    new_words = " … ".join(" ".join(new[start : stop + 1]) for _, _, _, start, stop in edits)
+    return f"“{old_words}”", f"“{new_words}”"
 
 
 @cache
@@ -76,10 +92,8 @@ def _published(root: Path) -> list[tuple[str, Shown]]:
 def _result(data: Mapping[str, Any]) -> tuple[str, Shown] | None:
     """Return the name of the result in an output, and what it shows."""
     if claim := data.get(records.CLAIM):
-        return claim["anchor"], {
-            "The verdict": f"“{claim['verdict']}”",
-            "The finding": f"“{claim['found']}”",
-        }
+        shown = {"The verdict": f"“{claim['verdict']}”", "The finding": claim["found"]}
+        return claim["anchor"], shown
     if comparison := data.get(records.COMPARISON):
         rows = [row for row in comparison["rows"] if row[2]]
         shown = {name: f"{records.readable(ours)} ({verdict})" for name, _, ours, verdict in rows}
@@ -88,19 +102,22 @@ def _result(data: Mapping[str, Any]) -> tuple[str, Shown] | None:
     # A caption may quote results, so it names its table without them.
     with suppress(ElementTree.ParseError):
         table = ElementTree.fromstring(opening + rest.removesuffix("</div>"))
-        return re.sub(r"[-\N{MINUS SIGN}+\d.,]", "", caption), dict(_cells(table))
+        return re.sub(r"[-\N{MINUS SIGN}+\d.,]", "", caption), _cells(table)
     return None
 
 
-def _cells(table: ElementTree.Element) -> Iterator[tuple[str, str]]:
-    """Yield each cell of an HTML table, labelled by its row and column."""
+def _cells(table: ElementTree.Element) -> Shown:
+    """Return the cells of an HTML table, each labelled by its row and column."""
 
     def texts(row: ElementTree.Element, tag: str) -> list[str]:
-        return ["".join(cell.itertext()) for cell in row.iter(tag)]
+        cells = ((cell, int(cell.get("colspan", 1))) for cell in row.iter(tag))
+        return ["".join(cell.itertext()) for cell, columns in cells for _ in range(columns)]
 
     headers = [texts(row, "th") for row in table.iterfind("thead/tr")]
+    shown: Shown = {}
     for number, row in enumerate(table.iterfind("tbody/tr"), start=1):
-        name, values = ", ".join(texts(row, "th")) or f"Row {number}", texts(row, "td")
-        columns = max(headers, key=len)[-len(values) :]
-        for column, value in zip(columns, values, strict=False):
-            yield f"{name}, {column}".removesuffix(", "), value
+        name, values = texts(row, "th") or [f"Row {number}"], texts(row, "td")
+        for from_right, value in enumerate(values, start=-len(values)):
+            label = ", ".join(filter(None, [*name, *(header[from_right] for header in headers)]))
+            shown[f"{label} (row {number})" if label in shown else label] = value
+    return shown

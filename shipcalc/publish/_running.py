@@ -59,6 +59,12 @@ async def _run_until(stop: Event, client: NotebookClient, cwd: Path, env: dict[s
     if not run.done():
         client.shutdown_kernel = "immediate"
         run.cancel()
+        await asyncio.wait([run])
+        # The client leaves the tasks that watch the kernel behind.
+        watchers = asyncio.all_tasks() - {asyncio.current_task()}
+        for watcher in watchers:
+            watcher.cancel()
+        await asyncio.gather(*watchers, return_exceptions=True)
     await run
 
 

@@ -1,6 +1,6 @@
 """A result that is not the published one says so, and computed sentences follow the result."""
 
-import ast
+import re
 
 import pandas as pd
 import pytest
@@ -44,6 +44,8 @@ def test_the_lightship_chapter_with_another_tree_method(shown):
     assert "XGBoost, RMSE (t): the text describes 1,261, and this run gave 2,590." in said
     assert "loo_exact: the text describes 1,261, and this run gave 2,590." in said
     assert "Regression, RMSE" not in said
+    assert "Handy, Ships left out, XGBoost: the text describes 756, and this run gave 714" in said
+    assert "“2 of … 6% smaller than”, and this run gave “1 of … 93% larger than”" in said
 
 
 def test_a_students_own_numbers_and_tables_get_no_note(shown):
@@ -54,11 +56,11 @@ def test_a_students_own_numbers_and_tables_get_no_note(shown):
 
 @pytest.mark.parametrize("source", notebooks.sources(SOURCES), ids=lambda file: file.stem)
 def test_a_change_in_any_number_of_the_prose_would_be_noted(shown, source):
-    for cell in notebooks.code_cells(notebooks.read(source)):
-        calls = [call for call in ast.walk(ast.parse(cell.source)) if isinstance(call, ast.Call)]
-        for call in calls:
-            names = [keyword.arg for keyword in call.keywords if keyword.arg]
-            if ast.unparse(call.func) == "glue" and names:
-                shown.clear()
-                glue(**dict.fromkeys(names, "changed"))
-                assert len(notes(shown)) == 1, names
+    for cell in notebooks.code_cells(notebooks.read(source.with_suffix(".ipynb"))):
+        assert len(re.findall(r"\bglue\(", cell.source)) <= 1, "call glue once in a cell"
+        if numbers := records.glued({"cells": [cell]}):
+            shown.clear()
+            glue(**numbers)
+            assert notes(shown) == []
+            glue(**numbers | {min(numbers): "another"})
+            assert len(notes(shown)) == 1

@@ -39,14 +39,24 @@ def test_the_pair_is_in_step_and_was_run_from_top_to_bottom(source):
     assert counts == list(range(1, len(counts) + 1)), "run `make refresh`"
 
 
+def all_but_pictures(notebook):
+    """What a notebook printed, and what else it showed. Jupyter stores a print in pieces."""
+    printed = "".join(output.get("text", "") for output in outputs(notebook))
+    shown = [output.data for output in outputs(notebook) if "data" in output]
+    return printed, [data for data in shown if "image/png" not in data]
+
+
 @each_notebook
 def test_the_published_copy_is_the_notebook_and_gives_back_its_source(source):
     copy = datasets.published_notebooks(SOURCES).get(notebooks.page_name(source, SOURCES))
-    paired = source.with_suffix(".ipynb")
-    assert copy and copy.read_bytes() == paired.read_bytes(), "run `make accept`"
-    assert not any(map(is_change_note, outputs(notebooks.read(copy))))
+    advice = "run `make accept` to publish this change, or `make restore` to go back"
+    assert copy, advice
+    published, paired = notebooks.read(copy), notebooks.read(source.with_suffix(".ipynb"))
+    assert notebooks.in_step(published, paired), advice
+    assert all_but_pictures(published) == all_but_pictures(paired), advice
+    assert not any(map(is_change_note, outputs(published)))
     # Jupyter makes the same comparison, and refuses to open a newer .ipynb that fails it.
-    assert notebooks.as_markdown(notebooks.read(copy)) == source.read_text(encoding="utf-8")
+    assert notebooks.as_markdown(published) == source.read_text(encoding="utf-8")
 
 
 def test_no_published_copy_outlives_its_notebook():

@@ -93,6 +93,6 @@ def test_ctrl_c_ends_the_running_cell_and_starts_no_other(book, tmp_path):
         with pipe.open() as from_kernel:  # opens once the first cell runs
             running.send_signal(signal.SIGINT)
             assert from_kernel.read() == ""  # returns once the kernel has gone
-        assert running.stderr.read().split()[:2] == ["shipcalc:", "stopped."]
+        assert running.stderr.read().strip() == "shipcalc: stopped. No file is left half written."
     assert running.returncode == 130
     assert list(files_of(source.parent)) == ["one.md"]
