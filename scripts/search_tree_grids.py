@@ -4,7 +4,8 @@ shipcalc fetch emissions
 python scripts/search_tree_grids.py data/emissions/tree_grids.csv
 
 The 280 scores take over an hour on one core. Each is saved as it is found, and a second run
-carries on where the first stopped. Grids, folds and settings are from the authors' repository.
+carries on where the first stopped. Grids and folds are from the authors' repository. The rows
+and the learners are those of notebooks/emissions/replication.md.
 """
 
 import argparse
@@ -13,16 +14,10 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-from catboost import CatBoostRegressor
-from numpy.typing import NDArray
-from sklearn.ensemble import GradientBoostingRegressor, RandomForestRegressor
-from sklearn.impute import SimpleImputer
-from sklearn.metrics import r2_score
+from score_tree_learners import definitions
 from sklearn.model_selection import KFold, ParameterGrid
-
-from shipcalc import emissions
+from sklearn.pipeline import Pipeline
 
 GRIDS: dict[str, dict[str, list[float]]] = {
     "Random forest": {"max_depth": [10, 30, 50], "n_estimators": [200, 700, 1000]},
@@ -38,44 +33,25 @@ GRIDS: dict[str, dict[str, list[float]]] = {
 }
 
 
-def training_set() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Logged features and fuel, in the authors' row order, which decides their folds."""
-    rows = emissions.authors_tables().query("year < 2021")
-    order = np.argsort(rows["year"].to_numpy(dtype=object), kind="quicksort")
-    rows = emissions.trim_outliers(rows.iloc[order])
-    logged = rows[list(emissions.FEATURES)].apply(np.log1p)
-    logged["size_category"] = rows["size_category"]
-    # Rounding keeps the last bits, which vary between processors, from deciding a tree's split.
-    return logged.to_numpy(dtype=float), np.log1p(rows["reported_fuel_t"].to_numpy()).round(9)
-
-
 def scores(done: set[tuple[str, str, int]]) -> Iterator[tuple[str, str, int, float]]:
     """Learner, settings, fold and R² in tonnes, for each fit that is not yet done."""
-    x, y = training_set()
+    chapter = definitions()
+    x, y = chapter.X, chapter.y
     for learner, grid in GRIDS.items():
         # A warm forest keeps its trees and adds more, which gives the same trees as a new one.
-        forests: dict[tuple[int, int], RandomForestRegressor] = {}
+        forests: dict[tuple[int, int], Pipeline] = {}
         for settings in ParameterGrid(grid):
             for fold, (learn, score) in enumerate(KFold(5).split(x)):
                 key = (learner, json.dumps(settings, sort_keys=True), fold)
                 if key in done:
                     continue
+                model = chapter.model(learner)
                 if learner == "Random forest":
-                    new = RandomForestRegressor(warm_start=True)
-                    model = forests.setdefault((settings["max_depth"], fold), new)
-                elif learner == "Gradient boosting":
-                    model = GradientBoostingRegressor(
-                        n_estimators=2000,
-                        max_features="sqrt",
-                        min_samples_leaf=20,
-                        min_samples_split=20,
-                    )
-                else:
-                    model = CatBoostRegressor(verbose=0, thread_count=1, allow_writing_files=False)
-                filled = SimpleImputer(strategy="median").fit(x[learn]).transform(x)
-                model.set_params(random_state=0, **settings).fit(filled[learn], y[learn])
-                predicted = model.predict(filled[score])
-                yield *key, round(r2_score(np.expm1(y[score]), np.expm1(predicted)), 6)
+                    model = forests.setdefault((settings["max_depth"], fold), model)
+                    model["fit"].set_params(warm_start=True)
+                model["fit"].set_params(**settings)
+                model.fit(x[learn], y[learn])
+                yield *key, round(chapter.in_tonnes(model, x[score], y[score])["R²"], 6)
 
 
 def main() -> None:
