@@ -1,17 +1,22 @@
 """Real ships: loaders for the outside sets whose layout is peculiar.
 
 Each set must first be downloaded with ``shipcalc fetch NAME``. Names of private boats and of
-owners are never loaded.
+owners are never loaded. The two sets that are slow to unpack, ``fleet`` and ``santa_barbara``,
+are unpacked once into the folder ``unpacked`` of the user's cache, which is safe to delete.
 """
 
 import sqlite3
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import closing, suppress
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import platformdirs
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from shipcalc._core.files import sha256, write_whole
 from shipcalc._core.left_out import leave_out, left_out, with_left_out
 from shipcalc.datasets import outside
 from shipcalc.readers import read_ais, read_ships
@@ -26,6 +31,26 @@ _STATIC |= {"to_bow": 9, "to_stern": 10, "to_port": 11, "to_starboard": 12}
 _CLOCK = r"^\d\d:\d\d:\d\d:\d{3};"
 
 
+def _unpacked(
+    name: str, files: list[Path], unpack: Callable[[list[Path]], pd.DataFrame]
+) -> pd.DataFrame:
+    """Return ``unpack(files)``, from a copy in the user's cache if that is up to date."""
+    copy = platformdirs.user_cache_path("shipcalc") / "unpacked" / f"{name}.parquet"
+    # A change to the files, to this module or to pandas makes the copy out of date.
+    made_from = {file.name: sha256(file) for file in [*files, Path(__file__)]}
+    made_from["pandas"] = pd.__version__
+    with suppress(OSError, ValueError, pa.ArrowException):  # There is no copy, or it is damaged.
+        table = pd.read_parquet(copy, page_checksum_verification=True)
+        if table.attrs.pop("made_from", None) == made_from:
+            return table
+    table = unpack(files)
+    labelled = table.copy(deep=False)
+    labelled.attrs["made_from"] = made_from
+    with suppress(OSError):  # With nowhere to keep a copy, each call unpacks the files.
+        write_whole(copy, labelled.to_parquet(write_page_checksum=True))
+    return table
+
+
 def _messages(lines: pd.DataFrame, pattern: str, places: dict[str, int]) -> pd.DataFrame:
     """Return the fields of the log lines that match `pattern`, with their time."""
     lines = lines[lines["text"].str.contains(_CLOCK + pattern)]
@@ -33,6 +58,23 @@ def _messages(lines: pd.DataFrame, pattern: str, places: dict[str, int]) -> pd.D
     table = pd.DataFrame({key: pc.list_element(fields, n).to_pandas() for key, n in places.items()})
     stamps = (lines["day"] + lines["text"].str[:8]).reset_index(drop=True)
     return table.assign(time=pd.to_datetime(stamps, format="%y%m%d%H:%M:%S", utc=True))
+
+
+def _merchant_messages(logs: list[Path]) -> pd.DataFrame:
+    """Return the positions and static reports of cargo ships and tankers, in order of time."""
+    lines = pd.concat(
+        pd.DataFrame({"day": file.stem[-9:-3], "text": file.read_text("latin-1").split("\n")})
+        for file in logs
+    )
+    positions = _messages(lines, r"(?:[^;]*;){4}[123];(?:[^;]*;){10}", _POSITION)
+    code = pd.to_numeric(positions["ship_type"], errors="coerce")
+    # The receiver writes 0 until it learns a ship's type.
+    share = code[code > 0].between(70, 89).groupby(positions["mmsi"]).mean()
+    reports = _messages(lines, r"5;\d;\d+;(?:[^;]*;){12}", _STATIC)
+    reports["draught"] = pd.to_numeric(reports["draught"], errors="coerce") / 10
+    messages = pd.concat([positions, reports]).sort_values("time", kind="stable")
+    merchant = messages[messages["mmsi"].isin(share.index[share > 0.5])]
+    return merchant.astype({"lat": float, "lon": float}).reset_index(drop=True)
 
 
 def santa_barbara() -> pd.DataFrame:
@@ -48,18 +90,8 @@ def santa_barbara() -> pd.DataFrame:
     DataFrame
         A row for each fix.
     """
-    lines = pd.concat(
-        pd.DataFrame({"day": file.stem[-9:-3], "text": file.read_text("latin-1").split("\n")})
-        for file in sorted(outside("santa_barbara").glob("AIS_*.txt"))
-    )
-    positions = _messages(lines, r"(?:[^;]*;){4}[123];(?:[^;]*;){10}", _POSITION)
-    code = pd.to_numeric(positions["ship_type"], errors="coerce")
-    # The receiver writes 0 until it learns a ship's type.
-    share = code[code > 0].between(70, 89).groupby(positions["mmsi"]).mean()
-    reports = _messages(lines, r"5;\d;\d+;(?:[^;]*;){12}", _STATIC)
-    reports["draught"] = pd.to_numeric(reports["draught"], errors="coerce") / 10
-    messages = pd.concat([positions, reports]).sort_values("time", kind="stable")
-    return read_ais(messages[messages["mmsi"].isin(share.index[share > 0.5])])
+    logs = sorted(outside("santa_barbara").glob("AIS_*.txt"))
+    return read_ais(_unpacked("santa_barbara", logs, _merchant_messages))
 
 
 def singapore() -> pd.DataFrame:
@@ -78,6 +110,15 @@ def singapore() -> pd.DataFrame:
     return read_ais(raw.assign(ship_type="Tanker"))
 
 
+def _numbered_ships(files: list[Path]) -> pd.DataFrame:
+    """Return a row of the fleet list for each IMO number, without names and call signs."""
+    import rdata
+
+    (raw,) = rdata.read_rda(files[0]).values()
+    raw = raw.rename(columns=str).dropna(subset="IMO").drop_duplicates("IMO")
+    return raw.drop(columns=["callsign", "name"])
+
+
 def fleet() -> pd.DataFrame:
     """Return the ships of about 2015 that have an IMO number, as `read_ships` gives them.
 
@@ -90,15 +131,11 @@ def fleet() -> pd.DataFrame:
     DataFrame
         A row for each ship.
     """
-    import rdata
-
-    (raw,) = rdata.read_rda(outside("fleet") / "MarineVessels.rda").values()
-    raw = raw.rename(columns=str).dropna(subset="IMO").drop_duplicates("IMO")
+    raw = _unpacked("fleet", [outside("fleet") / "MarineVessels.rda"], _numbered_ships)
     for column, most in {"ship_draught": 30, "length": 460, "beam": 80}.items():
         raw[column] = raw[column].where(raw[column].between(1, most))
     # Some deadweights have lost their thousands.
     raw["DWT"] = raw["DWT"].mask(raw["DWT"] < np.fmax(raw["GT"] / 50, raw["length"]))
-    raw = raw.drop(columns=["callsign", "name"])
     ships = read_ships(raw.rename(columns={"ship_draught": "design_draught_m"}))
     types = raw["type"].set_axis(raw["IMO"].astype(int))
     return ships.assign(listed_type=ships["imo"].map(types).astype("str"))

@@ -1,6 +1,6 @@
 import pytest
 
-from shipcalc import datasets
+from shipcalc import datasets, real
 
 
 @pytest.fixture(scope="session")
@@ -13,3 +13,15 @@ def outside():
         return datasets.outside(name)
 
     return folder
+
+
+@pytest.fixture(scope="session")
+def _santa_barbara(outside):
+    outside("santa_barbara")
+    return real.santa_barbara()
+
+
+@pytest.fixture
+def santa_barbara(_santa_barbara):
+    """Give a test its own copy of the Santa Barbara fixes, which are read once."""
+    return _santa_barbara.copy()

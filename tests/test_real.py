@@ -1,9 +1,13 @@
 """The loaders, against what each set's publisher or listing says of it."""
 
 import numpy as np
+import pandas as pd
+import platformdirs
 import pytest
+import rdata
+from pandas.testing import assert_frame_equal
 
-from shipcalc import datasets, real
+from shipcalc import datasets, left_out, real
 
 
 @pytest.mark.parametrize("name", real.__all__)
@@ -13,9 +17,8 @@ def test_an_absent_set_names_its_command(name, tmp_path, monkeypatch):
         getattr(real, name)()
 
 
-def test_santa_barbara_has_merchant_ships_with_their_static_reports(outside):
-    outside("santa_barbara")
-    fixes = real.santa_barbara()
+def test_santa_barbara_has_merchant_ships_with_their_static_reports(santa_barbara):
+    fixes = santa_barbara
     assert not fixes["ship_type"].isin(["pleasure craft", "sailing", "fishing"]).any()
     assert set(fixes["time"].dt.strftime("%Y-%m-%d")) == {f"2018-06-0{d}" for d in range(1, 8)}
     # Most of this tanker's fixes came before the receiver knew her type.
@@ -53,3 +56,71 @@ def test_displacement_grows_by_the_tonnes_per_centimetre(outside):
     table = real.hydrostatics()
     per_cm = table["displacement_t"].diff() / table["draught_m"].diff() / 100
     assert (per_cm / table["tpc_t_per_cm"]).median() == pytest.approx(1, abs=0.01)
+
+
+FIX = "00:00:00:633;SHIP;80;9;148;1;0;219000001;0;0;{speed};0;-120.1;34.2;298;300;14;0;0;0;0;0;22\n"
+REPORT = "00:01:48:970;5;0;219000001;0;9000003;OXXX;SHIP;80;230;44;30;18;1;396480;155;PORT;0\n"
+
+
+@pytest.fixture
+def log(tmp_path, monkeypatch):
+    """Put a made-up log in place of the outside sets, and begin with an empty cache."""
+    monkeypatch.setattr(real, "outside", lambda name: tmp_path)
+    monkeypatch.setattr(platformdirs, "user_cache_path", lambda name: tmp_path / "cache")
+    file = tmp_path / "AIS_SBARC_180601-00.txt"
+    file.write_text(REPORT + FIX.format(speed=11.5))
+    return file
+
+
+def test_logs_are_unpacked_once_and_give_the_same_fixes(log, monkeypatch):
+    first = real.santa_barbara()
+    monkeypatch.setattr(real, "_merchant_messages", lambda logs: pytest.fail("unpacked again"))
+    again = real.santa_barbara()
+    assert_frame_equal(again, first)
+    assert_frame_equal(left_out(again), left_out(first))
+
+
+def test_the_fleet_is_unpacked_once_and_its_copy_holds_no_names(log, monkeypatch):
+    text = {"name": "SHIP", "callsign": "OXXX", "type": "Bulk Carrier"}
+    sizes = {"built": 2010.0, "ship_draught": 12.0, "length": 190.0, "beam": 32.0}
+    tonnages = {"GT": 32_000.0, "DWT": [57_000.0, np.nan]}
+    ships = pd.DataFrame({"IMO": ["9000003", "9000015"], **text, **sizes, **tonnages})
+    ships["MMSI"] = ["219000001", "219000002"]
+    ships = ships.astype(dict.fromkeys(["IMO", "MMSI", *text], object))
+    rdata.write_rda(log.with_name("MarineVessels.rda"), {"ships": ships})
+    first = real.fleet()
+    monkeypatch.setattr(rdata, "read_rda", lambda file: pytest.fail("unpacked again"))
+    assert_frame_equal(real.fleet(), first)
+    (copy,) = log.parent.glob("cache/unpacked/*")
+    assert not {"name", "callsign"} & set(pd.read_parquet(copy))
+
+
+def test_a_changed_log_is_unpacked_again(log):
+    assert real.santa_barbara()["sog_kn"].tolist() == [11.5]
+    log.write_text(REPORT + FIX.format(speed=12.5))
+    assert real.santa_barbara()["sog_kn"].tolist() == [12.5]
+
+
+def test_a_changed_loader_unpacks_again(log, monkeypatch):
+    loader = log.with_name("real.py")
+    monkeypatch.setattr(real, "__file__", str(loader))
+    loader.write_text("before")
+    assert real.santa_barbara()["heading_deg"].tolist() == [300]
+    loader.write_text("after")
+    monkeypatch.setitem(real._POSITION, "heading", real._POSITION["cog"])
+    assert real.santa_barbara()["heading_deg"].tolist() == [298]
+
+
+def test_a_damaged_copy_is_made_again(log):
+    first = real.santa_barbara()
+    (copy,) = log.parent.glob("cache/unpacked/*")
+    whole = copy.read_bytes()
+    for damaged in [b"", whole[:-20], whole.replace(b"11.5", b"17.5")]:
+        copy.write_bytes(damaged)
+        assert_frame_equal(real.santa_barbara(), first)
+        assert copy.read_bytes() == whole
+
+
+def test_a_set_loads_with_nowhere_to_keep_a_copy(log):
+    log.with_name("cache").write_text("a file, where the folder should be")
+    assert real.santa_barbara()["sog_kn"].tolist() == [11.5]

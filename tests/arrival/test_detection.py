@@ -336,9 +336,8 @@ def test_real_shifts_and_brief_approaches_at_singapore_save_nothing_known(outsid
     assert arrival.savings(calls).fuel_saved_t.isna().mean() > 0.9
 
 
-def test_real_anchorages_are_also_stops(outside):
-    outside("santa_barbara")
-    fixes = shipcalc.ais.clean(real.santa_barbara())
+def test_real_anchorages_are_also_stops(santa_barbara):
+    fixes = shipcalc.ais.clean(santa_barbara)
     found = arrival.anchorages(fixes).query("anchor_h >= 3")
     middle = found.assign(time=found.start + (found.end - found.start) / 2)
     assert len(found) >= 5

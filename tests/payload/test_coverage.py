@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from shipcalc import ais as tracks
-from shipcalc import geography, left_out, payload, read_ais, read_ships, real, simulate
+from shipcalc import geography, left_out, payload, read_ais, read_ships, simulate
 
 INPUTS = Path(__file__).parents[1] / "inputs" / "methods"
 LOADED_T = 172_260
@@ -119,9 +119,8 @@ def test_a_hull_listed_under_both_her_mmsis_takes_the_first_entry():
     assert calls.discharged_t.tolist() == pytest.approx([76_900], abs=100)
 
 
-def test_a_real_tanker_whose_berth_is_not_heard(outside):
-    outside("santa_barbara")
-    ais = tracks.clean(real.santa_barbara().query("mmsi == 538090175"))
+def test_a_real_tanker_whose_berth_is_not_heard(santa_barbara):
+    ais = tracks.clean(santa_barbara.query("mmsi == 538090175"))
     ship = {"mmsi": 538090175, "ship_type": "Tanker", "dwt_t": 158_000, "loa_m": 274, "beam_m": 48}
     (call,) = payload.cargo_per_call(ais, pd.DataFrame([ship])).itertuples()
     assert (call.draught_in_m, call.draught_out_m) == (15.5, 10.2)

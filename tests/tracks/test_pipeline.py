@@ -79,9 +79,8 @@ def test_new_york_ferries_survive():
     assert cleaned.attrs["refuted_speeds"] < len(raw) / 500
 
 
-def test_santa_barbara(outside):
-    outside("santa_barbara")
-    raw = real.santa_barbara()
+def test_santa_barbara(santa_barbara):
+    raw = santa_barbara
     cleaned = ais.clean(raw)
     before, after = ais.steps(raw), ais.steps(cleaned)
     # This receiver's times are up to five minutes late, which is 2 nm for a fast ship.

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from shipcalc import ais, left_out, real, waterway
+from shipcalc import ais, left_out, waterway
 from shipcalc.simulate import channel_traffic
 
 each_seed = pytest.mark.parametrize("seed", range(3))
@@ -66,10 +66,9 @@ def test_a_reversed_compass_does_not_decide_the_drift_in_silence(joined):
         waterway.fit_models(waterway.terms(joined.assign(heading_deg=faulty)))
 
 
-def test_real_ships_keep_to_the_lanes_of_the_santa_barbara_channel(outside):
-    outside("santa_barbara")
+def test_real_ships_keep_to_the_lanes_of_the_santa_barbara_channel(santa_barbara):
     lanes = waterway.Channel.around([(34.26, -120.2), (34.09, -119.45)], width_m=16_000)
-    messages = waterway.transits(ais.clean(real.santa_barbara()), lanes)
+    messages = waterway.transits(ais.clean(santa_barbara), lanes)
     under_way = messages[messages["sog_kn"] > 6]
     assert not (under_way["direction"] == "stationary").any()
     # Traffic keeps to starboard, so the eastbound lane is the southern one.
