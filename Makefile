@@ -7,9 +7,11 @@ READY := .venv/installed
 book: $(READY)  ## run the notebooks and write the site to _build/html
 	$(BIN)/shipcalc book
 
-# One thread for each of the workers, as in the build.
+# One thread for each of the workers, as in the build. Files keep their order: xdist would leave
+# those with few tests until last, and some of them are the slowest.
 test: $(READY)  ## run the tests, and compare every notebook with its stored outputs
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile \
+		--no-loadscope-reorder $(ARGS)
 
 SLOW := tests/book tests/closing tests/archive tests/readers/test_fuzz.py tests/tracks/test_read_only.py
 quick: $(READY)  ## test the readers and methods: no notebooks, site, archive or outside data
