@@ -14,6 +14,8 @@ from types import ModuleType
 import jupytext
 import pandas as pd
 
+from shipcalc._core.files import write_whole
+
 CHAPTER = Path(__file__).resolve().parents[1] / "notebooks" / "emissions" / "replication.md"
 
 
@@ -44,9 +46,7 @@ def main() -> None:
     path = parser.parse_args().scores
     if not path.parent.is_dir():
         parser.error(f"there is no folder {path.parent}")
-    beside = path.with_name(f"{path.name}.part")
-    scores(definitions()).to_csv(beside, float_format="%.12g", lineterminator="\n")
-    beside.replace(path)
+    write_whole(path, scores(definitions()).to_csv(float_format="%.12g", lineterminator="\n"))
 
 
 if __name__ == "__main__":
