@@ -66,6 +66,11 @@ def is_change_note(output: Mapping[str, Any]) -> bool:
     return CHANGE_NOTE in output.get("metadata", {})
 
 
+def has_changed(notebook: Mapping[str, Any]) -> bool:
+    """Say whether any result of a notebook is other than the published one."""
+    return any(map(is_change_note, outputs(notebook)))
+
+
 def glued(notebook: Mapping[str, Any]) -> dict[str, str]:
     """Return the numbers that a notebook names for the prose."""
     return {

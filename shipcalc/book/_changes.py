@@ -29,7 +29,9 @@ def note_if_changed(data: Mapping[str, Any]) -> None:
     """Say if an output's claim, comparison or table differs from the published one."""
     if result := _result(data):
         name, ours = result
-        _note(ours, [shown for other, shown in _published(datasets.book_root()) if other == name])
+        published = [shown for other, shown in _published(datasets.book_root()) if other == name]
+        has_reason = "<strong>Why:" in data["text/html"]
+        _note(ours, published, " The reason above is for the published results." * has_reason)
 
 
 def note_if_numbers_changed(numbers: Shown) -> None:
@@ -43,12 +45,13 @@ def note_if_numbers_changed(numbers: Shown) -> None:
     _note(numbers, alike)
 
 
-def _note(ours: Shown, candidates: list[Shown]) -> None:
+def _note(ours: Shown, candidates: list[Shown], ending: str = "") -> None:
     changes = min((_changes(then, ours) for then in candidates), key=len, default=[])
     if changes:
         text = "Not as published. " + " ".join(changes[:CHANGES_NAMED])
         if more := len(changes[CHANGES_NAMED:]):
             text += f" {more} more differ{'s' * (more == 1)}."
+        text += ending
         html = f'<p class="sc-note"><small><em>{escape(text)}</em></small></p>'
         bundle = {"text/html": html, "text/plain": text}
         display(bundle, raw=True, metadata={records.CHANGE_NOTE: True})
@@ -56,7 +59,7 @@ def _note(ours: Shown, candidates: list[Shown]) -> None:
 
 def _changes(then: Shown, ours: Shown) -> list[str]:
     return [
-        "{}: the text describes {}, and this run gave {}.".format(
+        "{}: the text was written for {}, and this run gave {}.".format(
             label, *_what_differs(value, ours.get(label, "none"))
         )
         for label, value in then.items()

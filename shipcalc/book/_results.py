@@ -12,7 +12,7 @@ import pandas as pd
 from shipcalc._core.files import replacing, sha256, write_whole
 from shipcalc.readers import write_csv
 
-# Maps each file that we wrote to its SHA-256, which tells it from one that the user has changed.
+# Holds the SHA-256 of each file that we wrote, which tells it from one that the user has changed.
 RECORD = ".shipcalc-results.json"
 
 
@@ -21,6 +21,7 @@ def save_results(
     folder: str | os.PathLike[str],
     *,
     inputs: Iterable[str | os.PathLike[str]] = (),
+    simulated: bool = False,
 ) -> dict[str, Path]:
     """Write tables as CSV files, in place of those that the last call wrote to the folder.
 
@@ -35,6 +36,8 @@ def save_results(
         It is made if need be.
     inputs : paths
         Files that the run has read. They stay, even if an earlier run wrote them.
+    simulated : bool
+        Whether the tables come from simulated data. Those never replace real results.
 
     Returns
     -------
@@ -46,24 +49,25 @@ def save_results(
         raise ValueError(f"tables must have plain names, with no folder, not {odd[0]!r}")
     folder.mkdir(parents=True, exist_ok=True)
     read = {Path(file).expanduser().resolve() for file in inputs}
-    ours = {file for file in _written_earlier(folder) if file.resolve() not in read}
+    ours = {file for file in _replaceable(folder, simulated) if file.resolve() not in read}
     files: dict[str, Path] = {}
     with ExitStack() as all_written:
         for name, table in tables.items():
             files[name] = _free_place(folder, name, ours, taken=set(files.values()))
             write_csv(table, all_written.enter_context(replacing(files[name])))
     hashes = {file.name: sha256(file) for file in files.values()}
-    write_whole(folder / RECORD, json.dumps(hashes, indent=1))
+    write_whole(folder / RECORD, json.dumps({"simulated": simulated, "files": hashes}, indent=1))
     for outdated in ours - set(files.values()):
         outdated.unlink()
     return files
 
 
-def _written_earlier(folder: Path) -> list[Path]:
+def _replaceable(folder: Path, by_simulated: bool) -> list[Path]:
     """List the files in `folder` that are still just as the last call wrote them."""
     try:
-        hashes = dict(json.loads((folder / RECORD).read_bytes()))
-    except (FileNotFoundError, ValueError, TypeError):
+        record = json.loads((folder / RECORD).read_bytes())
+        hashes = {} if by_simulated and not record["simulated"] else dict(record["files"])
+    except (FileNotFoundError, ValueError, TypeError, KeyError):
         return []  # Without the record, every file counts as the user's.
     recorded = (file for file in folder.iterdir() if file.name in hashes and file.is_file())
     return [

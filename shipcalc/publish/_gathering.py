@@ -1,12 +1,13 @@
 """Gathering the claims and comparisons of all notebooks into tables."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from shipcalc import datasets
 from shipcalc._core.records import CLAIM, COLUMNS, COMPARISON, ROW_COLUMNS, outputs
 
 
@@ -18,11 +19,17 @@ def stored(root: Path) -> dict[str, Any]:
     }
 
 
-def _records(pages: Mapping[str, Any], kind: str) -> Iterator[dict[str, Any]]:
-    for page, notebook in pages.items():
-        for output in outputs(notebook):
-            if record := output.get("data", {}).get(kind):
-                yield {**record, "page": page}
+def _records(root: Path, pages: Mapping[str, Any], kind: str) -> list[dict[str, Any]]:
+    """List the records of one kind. A user's copy of a published chapter adds no second one."""
+    found = [
+        {**record, "page": page}
+        for page, notebook in pages.items()
+        for output in outputs(notebook)
+        if (record := output.get("data", {}).get(kind))
+    ]
+    published = datasets.published_notebooks(root)
+    taken = {record["anchor"] for record in found if record["page"] in published}
+    return [one for one in found if one["page"] in published or one["anchor"] not in taken]
 
 
 def claims(root: Path, pages: Mapping[str, Any] | None = None) -> pd.DataFrame:
@@ -32,7 +39,7 @@ def claims(root: Path, pages: Mapping[str, Any] | None = None) -> pd.DataFrame:
     """
     columns = ["paper", "id", "evidence", "verdict", "found", "page", "anchor"]
     pages = stored(root) if pages is None else pages
-    tested = pd.DataFrame(_records(pages, CLAIM), columns=columns, dtype=str)
+    tested = pd.DataFrame(_records(root, pages, CLAIM), columns=columns, dtype=str)
     listed = pd.read_csv(root / "data" / "claims.csv", dtype=str, keep_default_na=False)
     return listed.drop(columns="verdict").merge(tested, on=["paper", "id"])
 
@@ -46,7 +53,7 @@ def scoreboard(
     """
     rows = [
         {**record, **dict(zip(ROW_COLUMNS, row, strict=True))}
-        for record in _records(stored(root) if pages is None else pages, COMPARISON)
+        for record in _records(root, stored(root) if pages is None else pages, COMPARISON)
         for row in record["rows"]
         if row[-1] or with_quoted
     ]

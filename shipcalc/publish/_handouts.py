@@ -42,7 +42,7 @@ _SOLUTION_MARK = re.compile(r"^```\{solution-(start|end)\}.*\n(?:.*\n)*?```[ \t]
 def plain(notebook: NotebookNode, root: Path, *, repository: str = "") -> NotebookNode:
     """Return a copy that reads well in any Jupyter, and installs shipcalc from `repository`."""
     copy = nbformat.from_dict(notebook)
-    copy.metadata = {"kernelspec": copy.metadata.kernelspec}
+    copy.metadata = {key: copy.metadata[key] for key in copy.metadata.keys() & {"kernelspec"}}
     glued, cited = records.glued(copy), _citations(root)
     _notebooks.change_prose(copy, lambda text: _plain_markdown(text, glued, cited))
     if repository:
@@ -113,7 +113,8 @@ def write_exercises(root: Path, target: Path) -> list[Path]:
     handouts = {}
     for source in _notebooks.sources(root):
         notebook = _notebooks.read_source(source)
-        _stored.take_stored_outputs(notebook, source, root)
+        if "{glue:text}" in source.read_text(encoding="utf-8"):  # Only outputs hold these numbers.
+            _stored.take_stored_outputs(notebook, source, root)
         handout = plain(without_solutions(notebook), root)
         for cell in _notebooks.code_cells(handout):
             cell.outputs, cell.execution_count = [], None

@@ -1,9 +1,13 @@
 """Paired notebooks: the markdown file is the source, and the .ipynb holds its outputs."""
 
+import glob
+import hashlib
+import json
 import os
 import re
-from collections.abc import Callable, Collection, Sequence
-from itertools import pairwise
+import shutil
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import count, pairwise
 from pathlib import Path
 
 import jupytext
@@ -12,11 +16,12 @@ import yaml
 from nbformat import NotebookNode
 
 from shipcalc import datasets
-from shipcalc._core.files import write_whole
+from shipcalc._core.files import replacing, write_whole
 
 _FOLDED_TAGS = {"remove-input", "remove-cell", "hide-input", "hide-cell"}
 # Jupytext names a markdown file's code cells after this. Without it, the pair seems to differ.
 _LANGUAGE = {"name": "python", "pygments_lexer": "ipython3"}
+_STAMP = "shipcalc"
 
 
 class BookError(RuntimeError):
@@ -92,6 +97,8 @@ def write(notebook: NotebookNode, file: Path) -> None:
 
 def write_outputs(notebook: NotebookNode, source: Path) -> None:
     """Write the .ipynb file of the markdown notebook `source`."""
+    # An editor saves changed cells with their old outputs. These hashes tell that it has.
+    notebook.metadata[_STAMP] = _hashes(notebook)
     write(notebook, source.with_suffix(".ipynb"))
     # The newer file of a pair counts as the edited one, here and in Jupyter.
     os.utime(source)
@@ -125,12 +132,26 @@ def absent_sets(notebook: NotebookNode) -> list[str]:
 
 
 def in_step(one: NotebookNode, other: NotebookNode) -> bool:
-    """Say whether two notebooks have the same cells, outputs aside."""
+    """Say whether two notebooks have the same cells, outputs and empty cells aside."""
+    return _inputs(one) == _inputs(other)
 
-    def inputs(notebook: NotebookNode) -> list[tuple[str, str, list[str]]]:
-        return [(c.cell_type, c.source.strip(), c.metadata.get("tags", [])) for c in notebook.cells]
 
-    return inputs(one) == inputs(other)
+def _inputs(notebook: NotebookNode) -> list[tuple[str, str, list[str]]]:
+    cells = (cell for cell in notebook.cells if cell.source.strip())
+    return [(cell.cell_type, cell.source.strip(), cell.metadata.get("tags", [])) for cell in cells]
+
+
+def _hashes(notebook: NotebookNode) -> dict[str, str]:
+    code = [text for kind, text, _ in _inputs(notebook) if kind == "code"]
+    parts = {"cells": _inputs(notebook), "code": code}
+    return {
+        name: hashlib.sha256(json.dumps(it).encode()).hexdigest()[:12] for name, it in parts.items()
+    }
+
+
+def is_as_we_wrote_it(notebook: NotebookNode) -> bool:
+    """Say whether the cells of an .ipynb file are known to be those that it was written with."""
+    return notebook.metadata.get(_STAMP) == _hashes(notebook)
 
 
 def take_outputs(notebook: NotebookNode, executed: NotebookNode) -> bool:
@@ -147,11 +168,14 @@ def take_outputs(notebook: NotebookNode, executed: NotebookNode) -> bool:
 
 
 def is_whole_run(notebook: NotebookNode) -> bool:
-    """Say whether a notebook's outputs come from running every cell, in order, with no error."""
+    """Say whether a notebook's outputs come from running this code, in order, with no error."""
     cells = [cell for cell in code_cells(notebook) if cell.source.strip()]
     counts = [cell.execution_count or 0 for cell in cells]
     in_order = all(earlier < later for earlier, later in pairwise([0, *counts]))
-    return in_order and not any(map(errors, cells))
+    # The first two releases recorded no hashes.
+    now = _hashes(notebook)
+    is_same_code = notebook.metadata.get(_STAMP, now).get("code") == now["code"]
+    return in_order and is_same_code and not any(map(errors, cells))
 
 
 def errors(cell: NotebookNode) -> list[NotebookNode]:
@@ -168,6 +192,17 @@ def read_source(source: Path) -> NotebookNode:
     if is_newer and not in_step(notebook, read(paired)):
         raise edited_apart(source)
     return notebook
+
+
+def keep_copy(source: Path, files: Iterable[Path], root: Path) -> Path:
+    """Copy files of a notebook to a folder under ``kept``, and return it as seen from `root`."""
+    folders = (root / "kept" / str(number) / source.parent.name for number in count(1))
+    folder = next(one for one in folders if not any(one.glob(f"{glob.escape(source.stem)}.*")))
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in files:
+        with replacing(folder / file.name) as unfinished:
+            shutil.copy2(file, unfinished)
+    return folder.relative_to(root)
 
 
 def edited_apart(source: Path) -> BookError:

@@ -95,7 +95,7 @@ def fill_references(text: str, entries: list[str]) -> str:
     return REFERENCES.sub(lambda _: f"<div data-references>\n\n{listed}\n</div>", text)
 
 
-def with_exercise_boxes(notebook: NotebookNode) -> NotebookNode:
+def with_exercise_boxes(notebook: NotebookNode, label_prefix: str = "") -> NotebookNode:
     """Return a copy whose exercises are directives. A solution runs up to the next heading."""
     copy, label, solving = nbformat.from_dict(notebook), "", False
     for cell in copy.cells:
@@ -107,7 +107,7 @@ def with_exercise_boxes(notebook: NotebookNode) -> NotebookNode:
                 lines.append(_END_OF_SOLUTION)
                 solving = False
             if exercise := EXERCISE.match(line):
-                title, label = exercise.groups()
+                title, label = exercise[1], label_prefix + exercise[2]
                 line = f"````{{exercise}} {title}\n:label: {label}"
             elif label and line == _SOLUTION:
                 line = f"````\n\n```{{solution-start}} {label}\n:class: dropdown\n```"

@@ -1,35 +1,30 @@
 """The published copy of each notebook: going back to it, and replacing it."""
 
-import shutil
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from nbformat import NotebookNode
 
 from shipcalc import datasets
 from shipcalc._core import records
-from shipcalc._core.files import replacing, write_whole
+from shipcalc._core.files import write_whole
 from shipcalc.publish import _notebooks
 from shipcalc.publish._notebooks import BookError, in_step, read
 from shipcalc.publish._refreshing import prose_filler, renew_prose
 from shipcalc.publish._running import report
 from shipcalc.publish._stored import last_whole_runs
 
-KEPT = "kept"  # the folder for a user's versions of the notebooks that she restores
-
 
 def restore(root: Path, files: Sequence[Path] = (), *, text: bool = False) -> None:
     """Bring back the published outputs of notebooks, all of them by default.
 
     A notebook whose code is the published code keeps its own text, unless `text`. Any other is
-    replaced whole, after its files are copied to a new folder under ``kept``.
+    replaced whole, after its files are copied to a folder under ``kept``.
     """
     copies = {
         root / f"{name}.md": file for name, file in datasets.published_notebooks(root).items()
     }
-    keep_in = next(folder for n in count(1) if not (folder := root / KEPT / str(n)).exists())
     if own := [file for file in files if file.resolve().with_suffix(".md") not in copies]:
         raise BookError(f"{own[0]} is not a published notebook of the book in {root}")
     for source in _notebooks.chosen(root, files, copies):
@@ -39,8 +34,9 @@ def restore(root: Path, files: Sequence[Path] = (), *, text: bool = False) -> No
             report(source, root, "has its published outputs")
             continue
         state = "is as published"
-        if _keep_edits(source, published, keep_in / source.parent.name):
-            state += f"; your version is in {keep_in.relative_to(root)}"
+        pair = [file for file in (source.with_suffix(".ipynb"), source) if file.exists()]
+        if not all(_has_cells_of(file, published) for file in pair):
+            state += f"; your version is in {_notebooks.keep_copy(source, pair, root)}"
         write_whole(source, _notebooks.as_markdown(published))
         _notebooks.write_outputs(published, source)
         report(source, root, state)
@@ -48,25 +44,21 @@ def restore(root: Path, files: Sequence[Path] = (), *, text: bool = False) -> No
 
 
 def _with_outputs_of(published: NotebookNode, source: Path) -> NotebookNode | None:
-    """Return the user's notebook with the published outputs, if it can be read and they fit."""
+    """Return the user's notebook with the published outputs, if they fit and nothing is lost."""
+    paired = source.with_suffix(".ipynb")
     with suppress(BookError, FileNotFoundError):
-        notebook = _notebooks.read_source(source)
-        if _notebooks.take_outputs(notebook, published):
+        notebook = read(source)
+        is_spare = not paired.exists() or _has_cells_of(paired, notebook, published)
+        if is_spare and _notebooks.take_outputs(notebook, published):
             return notebook
     return None
 
 
-def _keep_edits(source: Path, published: NotebookNode, folder: Path) -> bool:
-    """Copy a pair to `folder` if either file differs from the published one, and say if so."""
-    pair = [file for file in (source.with_suffix(".ipynb"), source) if file.exists()]
+def _has_cells_of(file: Path, *notebooks: NotebookNode) -> bool:
+    """Say whether a file can be read, and has the cells of one of these notebooks."""
     with suppress(BookError):
-        if all(in_step(read(file), published) for file in pair):
-            return False
-    folder.mkdir(parents=True, exist_ok=True)
-    for file in pair:
-        with replacing(folder / file.name) as unfinished:
-            shutil.copy2(file, unfinished)
-    return True
+        return any(in_step(read(file), notebook) for notebook in notebooks)
+    return False
 
 
 def accept(root: Path, files: Sequence[Path] = ()) -> None:

@@ -31,7 +31,7 @@ def refresh(root: Path, files: Sequence[Path] = ()) -> None:
             notebook = _tidied(source)
             if absent := _notebooks.absent_sets(notebook):
                 _stored.take_stored_outputs(notebook, source, root)
-                _store(notebook, source, paired_before[source])
+                _store(notebook, source, root, paired_before[source])
                 state = f"outputs kept, for want of outside data ({', '.join(absent)})"
                 _running.report(source, root, state)
             else:
@@ -39,8 +39,8 @@ def refresh(root: Path, files: Sequence[Path] = ()) -> None:
     with _noting(faults), closing(_running.execute_all(runnable, root)) as succeeded:
         for source in succeeded:
             with _noting(faults):
-                _store(runnable[source], source, paired_before[source])
-                if any(map(records.is_change_note, records.outputs(runnable[source]))):
+                _store(runnable[source], source, root, paired_before[source])
+                if records.has_changed(runnable[source]):
                     _running.report(source, root, "its results differ from the published ones")
     with _noting(faults):
         renew_prose(root)
@@ -69,7 +69,7 @@ def _tidied(source: Path) -> NotebookNode:
     return read(source)
 
 
-def _store(ran: NotebookNode, source: Path, paired_before: NotebookNode | None) -> None:
+def _store(ran: NotebookNode, source: Path, root: Path, paired_before: NotebookNode | None) -> None:
     """Store a run's outputs, and lose no edit that was saved to either file during the run."""
     latest, paired = read(source), _read_paired(source)
     is_unedited = paired is None or (paired_before is not None and in_step(paired, paired_before))
@@ -77,6 +77,10 @@ def _store(ran: NotebookNode, source: Path, paired_before: NotebookNode | None) 
         raise _notebooks.edited_apart(source)
     if not _notebooks.take_outputs(latest, ran):
         raise BookError(f"the code of {source} was edited while it ran: refresh it again")
+    if paired and not in_step(paired, latest) and not _notebooks.is_as_we_wrote_it(paired):
+        # Both files have been saved since the last refresh, so either may hold edits of its own.
+        kept = _notebooks.keep_copy(source, [source.with_suffix(".ipynb")], root)
+        _running.report(source, root, f"its .ipynb had other cells, and a copy is in {kept}")
     _notebooks.write_outputs(latest, source)
 
 
@@ -130,16 +134,24 @@ def prose_filler(
     return fill
 
 
+def quotes_a_change(file: Path, pages: Mapping[str, NotebookNode]) -> bool:
+    """Say whether a file quotes a number of a notebook whose results are not as published."""
+    names = (name for name, _ in _prose.NUMBER.findall(file.read_text(encoding="utf-8")))
+    quoted = {f"notebooks/{name.rpartition(':')[0]}" for name in names}
+    return any(records.has_changed(pages[page]) for page in quoted & pages.keys())
+
+
 def renew_prose(root: Path) -> None:
     """Rewrite the numbers and verdicts in all prose, in both files of each pair."""
-    fill = prose_filler(root, _stored.last_whole_runs(root))
+    pages = _stored.last_whole_runs(root)
+    fill = prose_filler(root, pages)
     faults: list[str] = []
     for file in prose_files(root):
         with _noting(faults):
             if file.is_relative_to(root / "notebooks"):
                 _renew_pair(file, partial(fill, file))
-            else:
-                _rewrite(file, partial(fill, file))
+            elif _rewrite(file, partial(fill, file)) and quotes_a_change(file, pages):
+                _running.report(file, root, "now quotes your results, so its words may be untrue")
     if faults:
         raise BookError("\n".join(faults))
 

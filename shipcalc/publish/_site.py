@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 
 from shipcalc import datasets
 from shipcalc._core.files import sha256
-from shipcalc._core.records import CLAIM_COLUMNS, COLUMNS, is_change_note, outputs
+from shipcalc._core.records import CLAIM_COLUMNS, COLUMNS
 from shipcalc.publish import _handouts, _notebooks, _running, _staging, _stored
 from shipcalc.publish._gathering import claims, scoreboard
 from shipcalc.publish._layout import book_files, files_in
@@ -25,10 +25,6 @@ NOTICE = """```{{admonition}} These outputs are stored, not rerun
 :class: warning
 This page needs outside data that were absent when the site was built, so it shows the outputs \
 of its last full run. To rerun it, use `shipcalc fetch {sets}` and build the book again.
-```"""
-CHANGED = """```{admonition} These results are not the published ones
-The numbers and verdicts on this page come from your run. The words around them were written for \
-the published results, and may no longer be true. `shipcalc restore` brings those back.
 ```"""
 
 
@@ -109,7 +105,7 @@ def _pages(root: Path, inputs: str) -> tuple[dict[Path, NotebookNode], bool]:
         if absent := _notebooks.absent_sets(page):
             _stored.take_stored_outputs(page, source, root)
             sets = " ".join(absent)
-            _add_notice(page, NOTICE.format(sets=sets))
+            _staging.add_notice(page, NOTICE.format(sets=sets))
             _running.report(source, root, f"stored outputs; needs `shipcalc fetch {sets}`")
         elif _take_cached_outputs(page, cached(source), ran_with(source)):
             _running.report(source, root, "up to date")
@@ -119,9 +115,6 @@ def _pages(root: Path, inputs: str) -> tuple[dict[Path, NotebookNode], bool]:
         for source in succeeded:
             pages[source].metadata["inputs"] = ran_with(source)
             _notebooks.write(pages[source], cached(source))
-    for page in pages.values():
-        if any(map(is_change_note, outputs(page))):
-            _add_notice(page, CHANGED)
     return {source.relative_to(root): page for source, page in pages.items()}, bool(stale)
 
 
@@ -131,13 +124,6 @@ def _take_cached_outputs(page: NotebookNode, cached: Path, inputs: str) -> bool:
     except (BookError, FileNotFoundError):
         return False
     return last.metadata.get("inputs") == inputs and _notebooks.take_outputs(page, last)
-
-
-def _add_notice(page: NotebookNode, notice: str) -> None:
-    first = next((cell for cell in page.cells if cell.cell_type == "markdown"), None)
-    if first:
-        title, _, rest = first.source.partition("\n")
-        first.source = f"{title}\n\n{notice}\n{rest}"
 
 
 def _run_jupyter_book(stage: Path, root: Path) -> None:

@@ -10,9 +10,15 @@ import yaml
 from nbformat import NotebookNode
 from sphinx_external_toc.parsing import parse_toc_yaml
 
+from shipcalc._core.records import has_changed
 from shipcalc.publish import _notebooks, _prose
 from shipcalc.publish._layout import book_files
-from shipcalc.publish._refreshing import prose_filler
+from shipcalc.publish._refreshing import prose_filler, quotes_a_change
+
+CHANGED = """```{admonition} These results are not the published ones
+Numbers on this page come from your run. The words around them were written for the published \
+results, and may no longer be true. `shipcalc restore` brings those back.
+```"""
 
 
 def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]) -> None:
@@ -28,15 +34,30 @@ def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]
     listed = set(parse_toc_yaml(root / "_toc.yml"))
     for file in stage.glob("book/*.md"):
         text = fill(root / "book" / file.name, file.read_text(encoding="utf-8"))
+        if quotes_a_change(file, named):
+            text = _under_title(text, CHANGED)
         if f"book/{file.stem}" not in listed and not text.startswith("---"):
             text = "---\norphan: true\n---\n" + text
         file.write_text(_with_directives(text), encoding="utf-8")
     for name, page in named.items():
         _notebooks.change_prose(page, partial(fill, root / f"{name}.md"))
-        staged = _for_the_site(page)
+        if has_changed(page) or quotes_a_change(root / f"{name}.md", named):
+            add_notice(page, CHANGED)
+        # An unlisted page may be a copy of a chapter, whose exercises have the same labels.
+        staged = _for_the_site(page, "" if name in listed else re.sub(r"\W", "-", f"{name}-"))
         if name not in listed:
             staged.metadata["orphan"] = True
         _notebooks.write(staged, stage / f"{name}.ipynb")
+
+
+def add_notice(page: NotebookNode, notice: str) -> None:
+    """Put a notice under the title of a notebook, in place."""
+    if first := next((cell for cell in page.cells if cell.cell_type == "markdown"), None):
+        first.source = _under_title(first.source, notice)
+
+
+def _under_title(text: str, notice: str) -> str:
+    return re.sub(r"(?m)^# .*$", lambda title: f"{title[0]}\n\n{notice}\n", text, count=1)
 
 
 def _with_directives(text: str) -> str:
@@ -44,8 +65,8 @@ def _with_directives(text: str) -> str:
     return _prose.CLAIMS.sub(r"```{claims} \1\n:brief:\n```", text)
 
 
-def _for_the_site(page: NotebookNode) -> NotebookNode:
-    staged = _prose.with_exercise_boxes(page)
+def _for_the_site(page: NotebookNode, label_prefix: str) -> NotebookNode:
+    staged = _prose.with_exercise_boxes(page, label_prefix)
     _notebooks.change_prose(staged, _with_directives)
     for cell in _notebooks.code_cells(staged):
         for output in cell.outputs:

@@ -30,10 +30,12 @@ def take_stored_outputs(notebook: NotebookNode, source: Path, root: Path) -> Non
     """Give a notebook the outputs of a whole run of the same code, without running it."""
     if any(_notebooks.take_outputs(notebook, run) for run in whole_runs(source, root)):
         return
-    advice = "use `shipcalc refresh` first"
+    advice = "Run it with `shipcalc refresh`"
     if absent := _notebooks.absent_sets(notebook):
-        advice = f"running it needs outside data: use `shipcalc fetch {' '.join(absent)}` first"
+        advice = f"To run it, first get its outside data with `shipcalc fetch {' '.join(absent)}`"
+    if _notebooks.page_name(source, root) in datasets.published_notebooks(root):
+        advice += ". Or go back to the published chapter with `shipcalc restore`, which keeps yours"
     raise BookError(
-        f"the code of {source} has changed since it was last run to its end, and {advice}. "
-        "Or go back to the published chapter with `shipcalc restore`, which keeps a copy of yours."
+        f"{source} has no results for its code: that has changed since it was last run, or the "
+        f"run did not end. {advice}."
     )

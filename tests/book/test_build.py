@@ -131,8 +131,10 @@ def test_an_upgraded_book_builds_around_the_readers_edits(book):
     """The reader's contents lack the new pages, and their notebook a number that those quote."""
     contents = "format: jb-book\nroot: book/index\nchapters:\n- file: notebooks/part/one"
     book.write("_toc.yml", contents)
-    book.notebook("one", "x = 1")
-    book.notebook("added", "x = 2")
+    exercise = "\n### Exercise: Float <!-- float -->\n\nTry.\n\n#### Solution\n\nIt does.\n"
+    for name in ["one", "added"]:  # as if one were a copy of the other
+        source = book.notebook(name, "x = 1")
+        source.write_text(source.read_text() + exercise)
     quoted = '# New\n\nIt weighs <span data-n="part/one:weight">9</span> t.\n\n'
     book.write("book/added.md", quoted + "```{notebook-figure} part/one a ship\n```\n")
     site.build(book.root)

@@ -40,16 +40,19 @@ def test_the_lightship_chapter_with_another_tree_method(shown):
     # 2,590 t against 1,344 t.
     assert "its typical miss is 93% larger than the regression's" in found["xgboost-advantage"]
     said = " ".join(notes(shown))
-    assert said.count("verdict: the text describes “holds”, and this run gave “fails”") == 2
-    assert "XGBoost, RMSE (t): the text describes 1,261, and this run gave 2,590." in said
-    assert "loo_exact: the text describes 1,261, and this run gave 2,590." in said
+    assert said.count("verdict: the text was written for “holds”, and this run gave “fails”") == 2
+    assert "XGBoost, RMSE (t): the text was written for 1,261, and this run gave 2,590." in said
+    assert "loo_exact: the text was written for 1,261, and this run gave 2,590." in said
     assert "Regression, RMSE" not in said
-    assert "Handy, Ships left out, XGBoost: the text describes 756, and this run gave 714" in said
+    assert (
+        "Handy, Ships left out, XGBoost: the text was written for 756, and this run gave 714"
+        in said
+    )
     assert "“2 of … 6% smaller than”, and this run gave “1 of … 93% larger than”" in said
 
 
 def test_a_students_own_numbers_and_tables_get_no_note(shown):
-    glue(gain="99%")  # one of the many names of a chapter's cell
+    glue(loo_exact="99%")  # one of the many names of a chapter's cell
     table(pd.DataFrame({"R²": [0.5]}, ["XGBoost"]), caption="My own scores.")
     assert len(shown) == 2 and notes(shown) == []
 

@@ -1,5 +1,7 @@
 """A student can break any chapter of her copy of the book, which has no git, and get back."""
 
+import shutil
+
 import nbformat
 import pytest
 
@@ -7,6 +9,8 @@ from shipcalc import datasets
 from shipcalc.cli import main
 from shipcalc.publish import _layout as layout
 from shipcalc.publish import _notebooks as notebooks
+from shipcalc.publish import _staging as staging
+from shipcalc.publish._gathering import scoreboard
 
 CHAPTER = "notebooks/lightship/unseen_tankers.md"
 
@@ -63,16 +67,55 @@ def test_a_changed_result_says_so_until_it_is_accepted(book, monkeypatch, capsys
     monkeypatch.chdir(book.root)
     code = 'from shipcalc.book import glue\n\nglue(hull_t="1,234")'
     source = book.notebook("one", code)
+    book.write("book/index.md", '# Front\n\nOnly <span data-n="part/one:hull_t"></span> t.')
     assert main(["accept"]) == 1
     assert main(["refresh"]) == main(["accept"]) == 0
 
     source.write_text(source.read_text().replace("1,234", "999"))
     assert main(["accept"]) == 1
     assert main(["refresh"]) == 0
-    assert "results differ from the published ones" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "results differ from the published ones" in printed
+    assert "book/index.md: now quotes your results" in printed
+    pages = {source.relative_to(book.root): notebooks.read(source.with_suffix(".ipynb"))}
+    staging.write(book.root, stage := book.root / "_build/stage", {}, pages)
+    for name in ["book/index.md", "notebooks/part/one.ipynb"]:
+        assert "These results are not the published ones" in (stage / name).read_text()
     paired = source.with_suffix(".ipynb")
-    assert "the text describes 1,234, and this run gave 999" in paired.read_text()
+    assert "the text was written for 1,234, and this run gave 999" in paired.read_text()
 
     assert main(["accept"]) == 0
     assert "1,234" not in paired.read_text()
     assert (book.root / datasets.PUBLISHED / "part/one.ipynb").read_bytes() == paired.read_bytes()
+
+
+@pytest.mark.parametrize("command", ["restore", "refresh"])
+def test_an_edit_in_the_ipynb_alone_is_kept_though_the_source_was_saved_later(mine, command):
+    source, paired = mine / CHAPTER, (mine / CHAPTER).with_suffix(".ipynb")
+    source.write_text(source.read_text("utf-8") + "\nA first note.\n", "utf-8")
+    assert main([command, CHAPTER]) == 0
+    assert not (mine / "kept").exists()
+
+    notebook = notebooks.read(paired)
+    notebook.cells.append(nbformat.v4.new_markdown_cell("My work"))
+    nbformat.write(notebook, paired)
+    source.write_text(source.read_text("utf-8") + "\nA later note.\n", "utf-8")
+    assert main([command, CHAPTER]) == 0
+    assert "My work" in (mine / "kept/1/lightship" / paired.name).read_text("utf-8")
+
+
+def test_code_that_was_saved_but_never_run_has_no_results(mine, capsys):
+    for file in mine.glob("notebooks/lightship/unseen_tankers.*"):
+        file.write_text(file.read_text("utf-8").replace(">= 1996", ">= 2005"), "utf-8")
+    assert main(["accept", CHAPTER]) == main(["refresh", CHAPTER]) == 1
+    assert "has no results for its code" in capsys.readouterr().err
+
+
+def test_a_copy_of_a_chapter_and_a_plain_note_disturb_nothing(mine):
+    for suffix in [".ipynb", ".md"]:
+        original = (mine / CHAPTER).with_suffix(suffix)
+        shutil.copy(original, original.with_stem("unseen_tankers-Copy1"))
+    (mine / "notebooks/lightship/untitled.md").write_text("my notes")
+    assert main(["refresh", CHAPTER]) == main(["exercises", "class"]) == 0
+    assert layout.lay_out(mine) == []
+    assert len(scoreboard(mine)) == len(scoreboard(datasets.SOURCES))

@@ -55,3 +55,10 @@ def test_no_result_is_replaced_unless_all_are_written(tmp_path, disk_that_fills)
 def test_a_name_cannot_lead_out_of_the_folder(tmp_path):
     with pytest.raises(ValueError, match="plain names"):
         save_results({"../fuel": ONE}, tmp_path / "results")
+
+
+def test_the_simulated_example_never_replaces_real_results(tmp_path):
+    save_results({"fuel": ONE}, tmp_path)
+    for _ in range(2):
+        save_results({"fuel": TWO}, tmp_path, simulated=True)
+    assert tables_in(tmp_path) == {"fuel.csv": ["t", "1"], "fuel-2.csv": ["t", "2"]}

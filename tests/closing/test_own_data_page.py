@@ -78,7 +78,7 @@ def test_the_users_own_files_stay_even_under_our_names(run_page, tmp_path):
     settings = {"AIS_FILES": tmp_path / "day.csv", "FLEET_LIST": folder / "fuel.csv"}
     page = run_page("own_data", RESULTS=folder, **settings)
     assert contents(folder).items() > before.items()
-    assert {"cargo-2.csv", "fuel-2.csv"} < set(page["listing"].index) & set(contents(folder))
+    assert {"cargo-2.csv", "fuel-2.csv"} < {file.name for file in page["files"].values()}
     assert [file.name for file in (folder / "own-data-archive").iterdir()] == ["notes.txt"]
 
 
