@@ -19,6 +19,21 @@ class RangeWarning(UserWarning):
     """A model was used outside the range of the data it was fitted to."""
 
 
+class Impossible(ValueError):
+    """Some values break a rule. `where` says which, so that `fleets` can spare the others."""
+
+    rule = ""
+    where: NDArray[np.bool_] = np.array(True)
+
+
+def refuse(where: ArrayLike, rule: str, detail: str = "") -> None:
+    """Raise an error if a rule is broken anywhere. `detail` quotes the first case."""
+    if np.any(where):
+        error = Impossible(rule + detail)
+        error.rule, error.where = rule, np.asarray(where)
+        raise error
+
+
 class _One(float):
     """A 1.0 of its own, which `is` tells from any 1.0 that a caller gives."""
 
@@ -45,17 +60,17 @@ def as_array(
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be numeric: {error}") from None
 
-    def refuse(wrong: NDArray[np.bool_], rule: str) -> None:
+    def demand(wrong: NDArray[np.bool_], rule: str) -> None:
         if wrong.any():
-            raise ValueError(f"{name} must be {rule}, but got {array[wrong].flat[0]:g}")
+            refuse(wrong, f"{name} must be {rule}", f", but got {array[wrong].flat[0]:g}")
 
-    refuse(np.isinf(array), "finite")
+    demand(np.isinf(array), "finite")
     if above is not None:
-        refuse(array <= above, f"above {above:g}")
+        demand(array <= above, f"above {above:g}")
     if at_least is not None:
-        refuse(array < at_least, f"at least {at_least:g}")
+        demand(array < at_least, f"at least {at_least:g}")
     if at_most is not None:
-        refuse(array > at_most, f"at most {at_most:g}")
+        demand(array > at_most, f"at most {at_most:g}")
     return array
 
 

@@ -6,11 +6,13 @@ A file passes through these modules in order:
     folders, patterns and packed files become streams of bytes
 ``opening``
     tells each stream's format
-``lines``, ``delimited``, ``json_records``, ``tables``
-    give raw cells, under the header that ``columns`` finds
+``lines``, ``delimited``, ``json_records``, ``workbooks``, ``tables``
+    give raw cells, under the header that ``columns`` finds with the help of ``layouts``
 ``parsing``
-    types the cells, with ``text``, ``numbers``, ``times`` and ``units``;
+    types the cells, with ``text``, ``numbers``, ``times``, ``zones`` and ``units``;
     ``times_in_lines`` first finds the time in a line of a log
+``notices``
+    says what was not understood in a header
 ``rows``
     gathers a small table, and keeps a record of the rows left out
 """

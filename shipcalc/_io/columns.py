@@ -2,19 +2,21 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from shipcalc._core.vocabulary import squash
-from shipcalc._io.errors import ReadError, UnknownLayout, columns_found, quoted
+from shipcalc._core.vocabulary import headers, squash
+from shipcalc._io.layouts import layout_of
 from shipcalc._io.times import ZONE_HOURS
-from shipcalc._io.units import factor, is_unit
+from shipcalc._io.units import factor, is_unit, unit_among
 
 HEADER_ROWS = 100
 _LONGEST_NAME = 200
 _ZONE_WORDS = {*ZONE_HOURS, "bst", "local", "lt", "lst", "ldt"}
+_FOOTNOTE_OR_RANGE = re.compile(r"^[1-9a-c]$|(?<!\d)[-+±]*\d+°? ?(-|–|to|\.\.+) ?\+?\d\d+")
+_DATE_OR_NUMBER = re.compile(r" *(\d+[-/.]\d+[-/.]\d|\d{7})")
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,39 @@ class Match(NamedTuple):
     position: int
     scale: float = 1.0
     note: str = ""  # the unit or remark after the name
+    has_unit: bool = False  # in the note, or from the user
+    doubts: frozenset[str] = frozenset()  # the note's words that are not known to be harmless
     twins: tuple[int, ...] = ()  # later columns that match equally well
+    others: tuple["Match", ...] = ()  # every other column that matches, best first
+
+
+class _Weakness(NamedTuple):
+    """Why a header may give way to another. The first field counts most."""
+
+    is_doubtful: bool
+    rank: int  # of its name, among those that the column goes by
+    has_remark: bool
+    needs_converting: bool
+
+
+class _Claim(NamedTuple):
+    """A header's claim to be the wanted column `key`."""
+
+    weakness: _Weakness
+    key: str
+    match: Match
+
+
+class Fit(NamedTuple):
+    """How much a row looks like the header. The first field counts most."""
+
+    is_complete: bool = False
+    matches: int = 0
+    cells: int = 0  # with no match, an error should show the first row that has several cells
+
+
+def words_of(header: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])", " ", header))
 
 
 @lru_cache(maxsize=4096)
@@ -61,9 +95,13 @@ def _readings(header: str) -> tuple[tuple[str, str], ...]:
     """The ways to take a header as a name and a note, such as ``("loa", "m")``."""
     text = unicodedata.normalize("NFKC", header[:_LONGEST_NAME]).strip()
     readings = [(squash(text), "")]
-    if bracketed := re.fullmatch(r"(.+?)[(\[]([^(\[]*)[)\]]\W*", text, re.DOTALL):
-        readings.append((squash(bracketed[1]), bracketed[2].strip()))
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])", " ", text))
+    if re.search(r"[)\]]\W*$", text):
+        for bracket in re.finditer(r"(?!^)[(\[]", text):
+            note = " ".join(
+                re.sub(r"[()\[\]]|(?<=[)\]])\W+$", " ", text[bracket.start() :]).split()
+            )
+            readings.append((squash(text[: bracket.start()]), note))
+    words = words_of(text)
     for split in range(len(words) - 1, max(len(words) - 4, 0), -1):
         name, note = words[:split], " ".join(words[split:])
         if is_unit(note) or note.lower() in _ZONE_WORDS:
@@ -72,15 +110,19 @@ def _readings(header: str) -> tuple[tuple[str, str], ...]:
 
 
 class Wanted:
-    """The columns that a reader wants, with the user's own names and units for them."""
+    """The columns that a reader wants, with the user's own names and units for them.
+
+    A table must have the required ones, those that the user names, and `fewest` in all.
+    """
 
     def __init__(
         self,
         fields: Mapping[str, Column],
         columns: Mapping[str, str] | None = None,
         units: Mapping[str, str | float] | None = None,
+        fewest: int = 1,
     ) -> None:
-        self.fields = fields
+        self.fields, self._fewest = fields, fewest
         self.columns = {str(key): str(name) for key, name in (columns or {}).items()}
         if not set(self.columns) <= set(fields) and set(self.columns.values()) <= set(fields):
             # The map is the other way round, as DataFrame.rename takes it.
@@ -91,9 +133,9 @@ class Wanted:
         self.scales = {key: self._scale(key, unit) for key, unit in (units or {}).items()}
         self._names: dict[str, list[tuple[str, int]]] = {}
         for key, column in fields.items():
-            for rank, name in enumerate([key, *column.names.split(",")]):
-                if key not in self.columns and squash(name):
-                    self._names.setdefault(squash(name), []).append((key, rank))
+            names = [squash(name) for name in column.names.split(",") if squash(name)]
+            for rank, name in enumerate(names if squash(key) in names else [squash(key), *names]):
+                self._names.setdefault(name, []).append((key, rank))
 
     def _scale(self, key: str, unit: str | float) -> float:
         target = self.fields[key].unit
@@ -105,82 +147,98 @@ class Wanted:
             )
         return scale
 
-    def match(self, header: Sequence[str]) -> dict[str, Match]:
-        """Pair each wanted column with the header cell that names it best."""
-        found: dict[str, Match] = {}
-        for key, name in self.columns.items():
-            exact = [i for i, cell in enumerate(header) if cell.strip() == name]
-            loose = [i for i, cell in enumerate(header) if _readings(cell)[0][0] == squash(name)]
-            if positions := exact or loose:
-                notes = [note for _, note in _readings(header[positions[0]]) if note]
-                scales = [factor(note, self.fields[key].unit or "") for note in notes]
-                stated = next(filter(None, reversed(scales)), 1.0)
-                found[key] = Match(positions[0], stated, notes[0] if notes else "")
+    def _read_note(self, key: str, position: int, note: str) -> Match:
+        """Take the unit from a header's note, and see whether the rest is known to be harmless."""
+        column = self.fields[key]
+        scale, rest = unit_among(_FOOTNOTE_OR_RANGE.sub("", note), column.unit)
+        remarks = headers.TIME_REMARKS if column.kind == "time" else headers.REMARKS.get(key, "")
+        known = words_of(f"{key} {column.names} {remarks} {headers.ANY_REMARK}".lower())
+        doubts = frozenset(words_of(rest.lower())).difference(known)
+        if key in self.scales:  # the user has looked at this column
+            return Match(position, self.scales[key], note, has_unit=True)
+        return Match(position, scale or 1.0, note, scale is not None, doubts)
 
-        candidates = []
+    def _claims(self, header: Sequence[str]) -> Iterator[_Claim]:
         for position, cell in enumerate(header):
             for name, note in _readings(cell):
                 for key, rank in self._names.get(name, ()):
-                    unit = self.fields[key].unit
-                    scale = factor(note, unit) if unit and is_unit(note) else 1.0
-                    is_measure = self.fields[key].kind != "text" or unit
-                    # "Cargo (t)" is a weight, not the name of a cargo.
-                    if scale is not None and (is_measure or not is_unit(note)):
-                        remark = bool(note) and not is_unit(note) and squash(note) != "utc"
-                        candidates.append(((rank, remark, scale != 1), position, key, scale, note))
+                    column, match = self.fields[key], self._read_note(key, position, note)
+                    takes_no_other = column.unit or column.kind == "text"
+                    if is_unit(note) and takes_no_other and not factor(note, column.unit or ""):
+                        continue  # "Cargo (t)" is a weight, not the name of a cargo
+                    is_other = key in headers.REMARKS and match.doubts & headers.OTHER_MEANINGS
+                    if is_other and not column.required:
+                        continue  # "Draught (air)" is no draught
+                    weakness = _Weakness(
+                        is_doubtful=bool(match.doubts) and column.kind != "time",
+                        rank=rank,
+                        has_remark=bool(note) and not is_unit(note) and squash(note) != "utc",
+                        needs_converting=match.scale != 1,
+                    )
+                    yield _Claim(weakness, key, match)
 
-        ranks = {}
+    def _named_by_user(self, header: Sequence[str], usual: Sequence[str]) -> dict[str, Match]:
+        found = {}
+        for key, name in self.columns.items():
+            exact = [i for i, cell in enumerate(header) if cell.strip() == name]
+            loose = [i for i, cell in enumerate(header) if _readings(cell)[0][0] == squash(name)]
+            for position in (exact or loose)[:1]:
+                notes = [note for _, note in _readings(usual[position]) if note] or [""]
+                matches = [self._read_note(key, position, note) for note in notes]
+                with_unit = [match for match in matches if match.has_unit] or matches[:1]
+                found[key] = with_unit[-1]._replace(doubts=frozenset())
+        return found
+
+    def match(self, header: Sequence[str]) -> dict[str, Match]:
+        """Pair each wanted column with the header cell that names it best."""
+        layout = layout_of(header)
+        usual = layout.in_usual_words(header)
+        found = self._named_by_user(header, usual)
         taken = {match.position for match in found.values()}
-        for order, position, key, scale, note in sorted(candidates):
-            if position in taken:
-                continue
-            if key not in found:
-                found[key], ranks[key] = Match(position, scale, note), order
-                taken.add(position)
-            elif ranks[key] == order:
-                found[key] = found[key]._replace(twins=(*found[key].twins, position))
-        return {
-            key: match._replace(scale=self.scales.get(key, match.scale))
-            for key, match in found.items()
-        }
+        claims = [claim for claim in self._claims(usual) if claim.key not in self.columns]
+        claims.sort(key=lambda claim: claim.weakness)
+        winners = []
+        for claim in claims:
+            if claim.key not in found and claim.match.position not in taken:
+                found[claim.key] = claim.match
+                taken.add(claim.match.position)
+                winners.append(claim)
+        for weakness, key, match in winners:
+            rivals = [x for x in claims if x.key == key and x.match.position not in taken]
+            twins = tuple(rival.match.position for rival in rivals if rival.weakness == weakness)
+            found[key] = match._replace(twins=twins, others=tuple(x.match for x in rivals))
+        if "time" in self.fields and "time" not in self.columns and layout.time_parts:
+            found.setdefault("time", Match(layout.time_positions(header)[0]))
+        return found
 
     def missing(self, found: Mapping[str, Match]) -> list[str]:
-        return [
-            key
-            for key, column in self.fields.items()
-            if (column.required or key in self.columns) and key not in found
-        ]
+        absent = [key for key in self.fields if key not in found]
+        needed = [key for key in absent if self.fields[key].required or key in self.columns]
+        return needed or (absent if len(found) < self._fewest else [])
 
-    def find_header(self, rows: Sequence[Sequence[str]]) -> tuple[tuple[bool, int, int], int]:
-        """Return a score and the index of the row that looks most like the header."""
-        best, index = (False, 0, 0), 0
+    def resembled_by(self, cell: str) -> set[str]:
+        """The wanted columns of which a header holds a name, as ``position_speed`` does."""
+        words, whole = words_of(cell.casefold()) + words_of(cell), squash(cell)
+        held = {name for name in self._names if len(name) > 4 and name in whole}
+        held |= {word.lower() for word in words if len(word) > 2}
+        held = held.difference(headers.VAGUE.split()) | {name for name, _ in _readings(cell)}
+        return {key for name in held for key, _ in self._names.get(name, ())}
+
+    def find_header(self, rows: Sequence[Sequence[str]]) -> tuple[Fit, int]:
+        """Return the fit and the index of the row that looks most like the header."""
+        best, index = Fit(), 0
         for number, row in enumerate(rows[:HEADER_ROWS]):
             named = [cell for cell in row if any(map(str.isalpha, cell[:_LONGEST_NAME]))]
             found = self.match(named)
-            complete = bool(found) and not self.missing(found)
-            # With no match at all, an error should show the first row that has several cells.
-            score = (complete, len(found), 0 if found else min(len(named), 3))
-            if score > best:
-                best, index = score, number
-            if complete and len(found) >= 4:
+            # A cell of data, such as ARRIVAL, may happen to be the name of a column.
+            is_data = len(found) < 3 and any(map(_DATE_OR_NUMBER.match, row))
+            is_complete = not self.missing(found) and not is_data
+            fit = Fit(is_complete, len(found), 0 if found else min(len(named), 3))
+            if fit > best:
+                best, index = fit, number
+            if is_complete and len(found) >= 4:
                 break
         return best, index
-
-    def require(self, name: str, header: Sequence[str]) -> dict[str, Match]:
-        """Match the header, or raise an error that lists the columns found and those missing."""
-        found = self.match(header)
-        missing = self.missing(found) or ([] if found else list(self.fields))
-        if not missing:
-            return found
-        lacking = [
-            f"{key} (given as {self.columns[key]!r})" if key in self.columns else key
-            for key in missing
-        ]
-        raise UnknownLayout(
-            f"{name}: unknown layout. {columns_found(header)} Missing: {', '.join(lacking)}. "
-            f'Name them with columns={{"{missing[0]}": "your header"}}.',
-            len(found),
-        )
 
 
 def with_units_row(header: Sequence[str], below: Sequence[str]) -> list[str] | None:
@@ -190,19 +248,9 @@ def with_units_row(header: Sequence[str], below: Sequence[str]) -> list[str] | N
     units = sum(is_unit(cell) or cell.lower() in _ZONE_WORDS for cell in filled)
     if not units or 2 * units < len(filled) or any(cell[0].isdigit() for cell in filled):
         return None
-    cells += [""] * len(header)
-    return [
-        f"{name} ({unit})" if unit.strip("-") and len(_readings(name)) == 1 else name
-        for name, unit in zip(header, cells, strict=False)
-    ]
-
-
-def refuse_twins(name: str, header: Sequence[str], key: str, match: Match, sample: list) -> None:
-    """Raise an error if two columns have an equal claim to be `key` but different values."""
-    for twin in match.twins:
-        if any(row[twin] != row[match.position] for row in sample):
-            raise ReadError(
-                f"{name}: columns {match.position + 1} ({quoted(header[match.position])}) and "
-                f"{twin + 1} ({quoted(header[twin])}) could both be {key}, and they differ. "
-                f'Choose with columns={{"{key}": "your header"}}, which takes the first such.'
-            )
+    folded = list(header)
+    for position, (name, unit) in enumerate(zip(header, cells, strict=False)):
+        has_own = any(is_unit(note) or note.lower() in _ZONE_WORDS for _, note in _readings(name))
+        if unit.strip("-") and not has_own:
+            folded[position] = f"{name} ({unit})"
+    return folded

@@ -4,15 +4,16 @@ import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from shipcalc._io.columns import HEADER_ROWS, Wanted, with_units_row
+from shipcalc._io.columns import HEADER_ROWS, Fit, Wanted, with_units_row
+from shipcalc._io.layouts import LAYOUTS
 from shipcalc._io.lines import MAX_LINE_BYTES, MAX_LINES_IN_A_ROW, Lines
-from shipcalc._io.tables import SAMPLE_ROWS, Cells, Table
+from shipcalc._io.tables import RAGGED, SAMPLE_ROWS, Cells, Lost, Table
 
 _SEPARATORS = ",;\t|"
 _EMPTY = ["", " ", "NA", "N/A", "n/a", "NULL", "null", "None", "\\N"]
@@ -21,13 +22,17 @@ _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|\Z)")
 _MAX_COLUMNS = 16_384  # as in a spreadsheet
 
 
-def _records(
-    lines: Sequence[str], separator: str, width: int | None = None
-) -> Iterator[tuple[int, int, list[str]]]:
-    """Yield the first line, the line after the last, and the cells of each row.
+class _Record(NamedTuple):
+    start: int  # its first line
+    stop: int  # the line after its last
+    cells: list[str]
 
-    Ships' names may hold a lone quote, which must not swallow the rows after it.
-    """
+
+_NO_RECORD = _Record(0, 0, [])
+
+
+def _records(lines: Sequence[str], separator: str, width: int | None = None) -> Iterator[_Record]:
+    """Yield each row. Ships' names may hold a lone quote, which must not swallow later rows."""
     start = 0
     while start < len(lines):
         line, used = lines[start], 1
@@ -48,7 +53,7 @@ def _records(
                 closed = closed and not len(cells) == len(last) == width
             if closed or (reader.line_num == 1 and len(quoted) == width):
                 cells, used = quoted, reader.line_num
-        yield start, start + used, cells
+        yield _Record(start, start + used, cells)
         start += used
 
 
@@ -63,36 +68,33 @@ class CsvTable(Table):
             line[0].rstrip(b"\r\n").decode()
             for line in islice(_LINE.finditer(head), HEADER_ROWS + SAMPLE_ROWS)
         ]
-        trials: list[Any] = []
+        best, self.separator, header, below = Fit(cells=-1), ",", _NO_RECORD, _NO_RECORD
         by_frequency = sorted(_SEPARATORS, key=lambda mark: -head.count(mark.encode(), 0, 9999))
         for separator in [*by_frequency, " "]:
-            records = list(islice(_records(top, separator), HEADER_ROWS + 1)) + [(0, 0, [])] * 2
-            score, index = wanted.find_header([cells[:_MAX_COLUMNS] for _, _, cells in records])
-            if separator == " " and (
-                not score[0] or score[1] < 3 or max(trial[0][1] for trial in trials) > 1
-            ):
+            records = [*islice(_records(top, separator), HEADER_ROWS + 1), _NO_RECORD, _NO_RECORD]
+            fit, index = wanted.find_header([record.cells[:_MAX_COLUMNS] for record in records])
+            if separator == " " and (not fit.is_complete or fit.matches < 3 or best.matches > 1):
                 break  # titles and headers have spaces too, so this is a last resort
-            trials.append((score, separator, records[index], records[index + 1]))
-            if score[0] and score[1] >= 4:
+            if fit > best:
+                best, self.separator, header, below = fit, separator, *records[index : index + 2]
+            if fit.is_complete and fit.matches >= 4:
                 break
-        _, self.separator, header, below = max(trials, key=lambda trial: trial[0])
-        with_units = with_units_row(header[2], below[2])
-        self.header = (with_units or header[2])[:_MAX_COLUMNS]
-        self._top_lines = top
-        self._start_at(below[1] if with_units else header[1])
+        with_units = with_units_row(header.cells, below.cells)
+        self.header, self.above = (with_units or header.cells)[:_MAX_COLUMNS], top[: header.start]
+        self._start = below.stop if with_units else header.stop
+        if not best.is_complete:
+            self._supply_header()
+        width = len(self.header)
+        records = list(_records(top[self._start :], self.separator, width))
+        self.top = self.sample = [(record.cells + [""] * width)[:width] for record in records]
 
-    def _start_at(self, line: int) -> None:
-        self._start, width = line, len(self.header)
-        self.top = self.sample = [
-            (cells + [""] * width)[:width]
-            for _, _, cells in _records(self._top_lines[line:], self.separator, width)
-        ]
-
-    def supply_header(self, names: Sequence[str], separator: str, row: str) -> None:
-        """Name the columns of a file that has no header, and rows like `row`."""
-        width = len(next(_records([row], separator))[2])
-        self.header, self.separator = [*names, *[""] * width][:width], separator
-        self._start_at(0)
+    def _supply_header(self) -> None:
+        """Name the columns, if the rows are those of a layout that has no header."""
+        for layout in (layout for layout in LAYOUTS if layout.first_row):
+            if row := re.search(f"(?m)^{layout.first_row}[^\r\n]*", self.lines.start[:5000]):
+                width = len(next(_records([row[0]], row[1])).cells)
+                self.header, self.separator = [*layout.columns, *[""] * width][:width], row[1]
+                self._start, self.above = 0, []
 
     def batches(self, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Cells]:
         as_text = {i: pa.string() if kinds[i] == "time" else _REPEATED_TEXT for i in kinds}
@@ -164,7 +166,7 @@ class CsvTable(Table):
                 # In a log, a short row is more likely cut off than typed short.
                 too_short = len(cells) <= needed and any(self.header[len(cells) :])
                 if "".join(cells[width:]).strip() or (too_short and not self._pad_short_rows):
-                    ragged.append((first_row + start, lines[start]))
+                    ragged.append(Lost(first_row + start, RAGGED, lines[start]))
                     continue
                 cells += [""] * (width - len(cells))
             rows.append(cells)

@@ -46,3 +46,8 @@ def quoted(text: object, limit: int = 60) -> str:
     """Show a user's text in a message: short, and with control characters escaped."""
     text = str(text)
     return repr(text if len(text) <= limit else text[:limit] + "...")
+
+
+def printable(name: object) -> str:
+    """A file's name as valid text, with each byte that is not UTF-8 written as an escape."""
+    return str(name).encode(errors="backslashreplace").decode()

@@ -17,7 +17,7 @@ from typing import IO, Any, TypeAlias
 import pandas as pd
 import pyarrow as pa
 
-from shipcalc._io.errors import ReadError, as_damage
+from shipcalc._io.errors import ReadError, as_damage, printable
 
 OneSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Source: TypeAlias = OneSource | Iterable[OneSource]
@@ -136,7 +136,7 @@ class Member:
 
     @property
     def name(self) -> str:
-        return f"{self.path}/{self.entry.filename}" if self.entry else str(self.path)
+        return printable(f"{self.path}/{self.entry.filename}" if self.entry else self.path)
 
     @property
     def depth(self) -> int:

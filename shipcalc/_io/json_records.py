@@ -3,86 +3,70 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.json
 
 from shipcalc._io import memory
+from shipcalc._io.columns import Wanted
 from shipcalc._io.errors import ReadError, TooLarge, as_damage
+from shipcalc._io.layouts import LAYOUTS
 from shipcalc._io.lines import Lines
-from shipcalc._io.tables import SAMPLE_ROWS, Cells, Table, from_objects
+from shipcalc._io.tables import SAMPLE_ROWS, Cells, Lost, Table, from_objects
 
 MAX_DOCUMENT_BYTES = 200 * 10**6  # a document is opened whole
 _MAX_KEYS = 2000
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = 2**24
 _BYTES_PER_VALUE = 250  # once it is a Python object
-_DOCUMENT = re.compile(r'[\s\[]*\{\s*["}]|\s*\[\s*\]\s*$')
-# A logger's banner, or a record that is cut short, may come first.
+# Comments, a logger's banner or a record that is cut short may come first.
+_DOCUMENT = re.compile(r'((?:[^\r\n!]*+[\r\n]++){0,20}?)(?:[\s\[]*+\{\s*["}]|\s*\[\s*\]\s*$)')
 _LINES = re.compile(r'(?:[^\r\n]*+[\r\n]++){0,3}?[ \t]*\{"[^\r\n]*\}[ \t]*[\r\n]\s*\{"')
-_SERIES = re.compile("^(positions|track|points|history)$")
-_COLLECTION = re.compile("^(features|data|results?|records|items|rows|entries)$")
 _SPACE = re.compile(r"[\s,]*")
+_LISTS = {key.lower() for layout in LAYOUTS for key in layout.lists}
+_SERIES = {key.lower() for layout in LAYOUTS for key in layout.series}
+_COPIES = {key for layout in LAYOUTS for key in layout.copies}
+_COORDINATES = ("lat", "latitude", "lon", "longitude")
 
 
 class _Block(NamedTuple):
-    records: list[dict[str, Any]]
-    rows: list[int]
-    damaged: list[tuple[int, str]]
+    records: list[dict[str, Any]] | pa.Table
+    rows: Sequence[int]
+    lost: list[Lost]
     done: float
+
+
+class _Leaf(NamedTuple):
+    parent: str
+    key: str
+    value: Any
 
 
 def is_json(start: str) -> bool:
     return bool(_DOCUMENT.match(start) or _LINES.match(start))
 
 
-def _records(value: Any, *, any_key: bool = False) -> list[dict[str, Any]]:
-    """The records in a value. Services wrap their list in a status, a count or a date."""
-    if isinstance(value, list):
-        inner = [item for item in value if isinstance(item, list)]
-        return [record for item in inner or value for record in _records(item)]
-    if not isinstance(value, dict):
-        return []
-    record = _flatten(value)
-    lists = {key: record.pop(key) for key, item in list(record.items()) if type(item) is list}
-    for key, items in sorted(lists.items(), key=lambda pair: -len(pair[1])):
-        if _SERIES.search(key) and len(record) < 100:  # whose series it is holds for all of it
-            return [record | item for item in _records(items)]
-        if any_key or _COLLECTION.search(key):
-            return _records(items)
-    return [record]
-
-
-def _leaves(value: dict[str, Any], parent: str) -> Iterator[tuple[str, str, Any]]:
+def _leaves(value: dict[str, Any], parent: str) -> Iterator[_Leaf]:
+    """The plain values and the lists of records in an object, at any depth."""
     if value.get("type") == "Point" and isinstance(value.get("coordinates"), list):
-        value = dict(zip(("longitude", "latitude"), value["coordinates"], strict=False))
+        is_projected = any(
+            type(x) in (int, float) and abs(x) > 360 for x in value["coordinates"][:2]
+        )
+        names = ("projected x", "projected y") if is_projected else ("longitude", "latitude")
+        value = dict(zip(names, value["coordinates"], strict=False))
     for key, item in value.items():
         if type(item) is dict:
             yield from _leaves(item, key)
         elif type(item) is list:
             if (item and type(item[0]) is dict) or key == "features":
-                yield parent, key, item
+                yield _Leaf(parent, key.lower(), item)
         elif item is not None and not (
             key == "type" and (item == "Feature" or parent == "geometry")
         ):
-            yield parent, key, item
-
-
-def _flatten(value: dict[str, Any]) -> dict[str, Any]:
-    """A nested value goes by its own key, or by "parent.key" if that key has another value too."""
-    record: dict[str, Any] = {}
-    firsts: dict[str, tuple[str, str, Any]] = {}
-    for leaf in _leaves(value, ""):
-        parent, key, item = leaf
-        first = firsts.setdefault(key.lower(), leaf)
-        if first is leaf:
-            record[key.lower()] = item
-        elif not _agree(item, first[2]):
-            record.pop(key.lower(), None)
-            for where, _, what in (first, leaf):
-                record[f"{where}.{key}".lstrip(".").lower()] = what
-    return record
+            yield _Leaf(parent, key.lower(), item)
 
 
 def _agree(one: Any, other: Any) -> bool:
@@ -90,26 +74,95 @@ def _agree(one: Any, other: Any) -> bool:
     return rounded or one == other
 
 
+def _flatten(value: dict[str, Any]) -> dict[str, Any]:
+    """A nested value goes by its own key, or by "parent.key" if that key has another value too."""
+    by_key: dict[str, list[_Leaf]] = {}
+    for leaf in _leaves(value, ""):
+        by_key.setdefault(leaf.key, []).append(leaf)
+    if any(leaf.parent == "geometry" for leaf in by_key.get("latitude", ())):
+        for key in by_key.keys() & _COORDINATES:  # a feature's properties may repeat them, rounded
+            by_key[key] = [leaf for leaf in by_key[key] if leaf.parent == "geometry"]
+    record = {}
+    for key, leaves in by_key.items():
+        if len(leaves) > 1 and all(_agree(leaf.value, leaves[0].value) for leaf in leaves):
+            leaves = leaves[:1]
+        if len(leaves) > 1:
+            leaves = [leaf for leaf in leaves if leaf.parent not in _COPIES]
+        for parent, _, item in leaves:
+            record[f"{parent.lower()}.{key}" if parent and len(leaves) > 1 else key] = item
+    return record
+
+
+def _flat_lines(data: bytes) -> pa.Table | None:
+    """Let pyarrow read a block if each line is one flat record, or return None."""
+    with suppress(ValueError, RecursionError, pa.ArrowException):
+        first = json.loads(data[: data.find(b"\n")])
+        if type(first) is not dict or {dict, list} & set(map(type, first.values())):
+            return None
+        # Left to itself, pyarrow would read text as times, and forget their offsets.
+        texts = pa.schema([(key, pa.string()) for key in first if type(first[key]) is str])
+        table = pyarrow.json.read_json(
+            pa.BufferReader(data), parse_options=pyarrow.json.ParseOptions(explicit_schema=texts)
+        )
+        names = [name.lower() for name in table.column_names]
+        is_odd = any(pa.types.is_nested(x) or pa.types.is_temporal(x) for x in table.schema.types)
+        is_by_line = len(table) == data.count(b"\n") + (not data.endswith(b"\n"))
+        if is_by_line and not is_odd and len(set(names)) == len(names):
+            filled = [i for i, column in enumerate(table) if column.null_count < len(table)]
+            return table.rename_columns(names).select(filled)
+    return None
+
+
 class JsonTable(Table):
-    """Rows are numbered by record, which is by line if each line has one."""
+    """A row's number is that of its line or, in a document, of its record."""
 
     lines: Lines
-    ragged_reason = "not a JSON record"
+    has_own_keys = True
 
-    def __init__(self, lines: Lines) -> None:
-        self.name, self.lines = lines.member.name, lines
-        self._document = None if _LINES.match(lines.start) else [self._read_document()]
+    def __init__(self, lines: Lines, wanted: Wanted) -> None:
+        self.name, self.lines, self._wanted = lines.member.name, lines, wanted
+        self._whole = None if _LINES.match(lines.start) else [self._read_document()]
         # A key may first appear anywhere, so the header takes a pass of its own.
         keys: dict[str, Any] = {}
         first: list[dict[str, Any]] = []
-        for block in self._blocks():
-            first += islice(block.records, SAMPLE_ROWS - len(first))
-            for record in block.records:
-                keys |= record
+        for records, _, _, _ in self._whole or self._read_lines():
+            top = records[: SAMPLE_ROWS - len(first)]
+            first += top if isinstance(top, list) else top.to_pylist()
+            for record in records if isinstance(records, list) else [records.column_names]:
+                keys |= dict.fromkeys(record)
             if len(keys) > _MAX_KEYS:
                 raise ReadError(f"{self.name}: has over {_MAX_KEYS:,} keys, so it is not a table")
         self._keys, self.header = list(keys), list(keys)
         self.top = [[record.get(key) for key in keys] for record in first]
+
+    def _records(self, value: Any, *, any_key: bool = False) -> list[dict[str, Any]]:
+        """The records in a value. Services wrap their list in a status, a count or a date."""
+        if isinstance(value, list):
+            inner = [item for item in value if isinstance(item, list)]
+            return [record for item in inner or value for record in self._records(item)]
+        if not isinstance(value, dict):
+            return []
+        outer = _flatten(value)
+        lists = {key: outer.pop(key) for key, item in list(outer.items()) if type(item) is list}
+        for key, items in sorted(lists.items(), key=lambda pair: -len(pair[1])):
+            if any_key or key in _LISTS or key in _SERIES:
+                records = self._records(items)
+                shared = outer if key in _SERIES else self._lent(outer, records)
+                return [shared | record for record in records] if len(shared) < 100 else records
+        return [outer]
+
+    def _lent(self, outer: dict[str, Any], records: list[dict[str, Any]]) -> dict[str, Any]:
+        """What a wrapper holds of the required values that its records lack, such as their time."""
+        own = self._wanted.match(list({key: None for record in records for key in record}))
+        keys, lacking = list(outer), self._wanted.missing(own)
+        lent = {
+            name: keys[x.position]
+            for name, x in self._wanted.match(keys).items()
+            if name in lacking
+        }
+        if any(self._wanted.fields[name].kind == "integer" for name in lent):
+            return outer  # it says whose records they are, so all of it is about them
+        return {key: outer[key] for key in lent.values()}
 
     def _read_document(self) -> _Block:
         text, advice = self.lines.whole(MAX_DOCUMENT_BYTES), "Save it with one record on each line."
@@ -120,36 +173,41 @@ class JsonTable(Table):
             )
         if _BYTES_PER_VALUE * sum(map(text.count, ",[{")) > memory.available_bytes():
             raise TooLarge(f"{self.name}: this JSON document would not fit in memory. {advice}")
-        records, end, decoder = [], 0, json.JSONDecoder(strict=False)
+        above = start[1] if (start := _DOCUMENT.match(text)) else ""
+        self.above = above.splitlines()
+        records, end, decoder = [], len(above), json.JSONDecoder(strict=False)
         with as_damage(self.name, ValueError, RecursionError):
             while (end := next(_SPACE.finditer(text, end)).end()) < len(text):
                 value, end = decoder.raw_decode(text, end)
-                records += _records(value, any_key=True)
-        return _Block(records, list(range(1, len(records) + 1)), [], 1.0)
+                records += self._records(value, any_key=True)
+        return _Block(records, range(1, len(records) + 1), [], 1.0)
 
     def _read_lines(self) -> Iterator[_Block]:
         row = 0
         for data, done in self.lines.blocks(_BLOCK_BYTES):
-            block = _Block([], [], [], done)
+            if (table := _flat_lines(data)) is not None:
+                yield _Block(table, range(row + 1, row + 1 + len(table)), [], done)
+                row += len(table)
+                continue
+            records, rows, lost = [], [], []
             for line in data.splitlines():
                 row += 1
                 try:
-                    records = _records(json.loads(line.decode())) if line.strip() else []
+                    records += self._records(json.loads(line.decode())) if line.strip() else []
                 except (ValueError, RecursionError):
-                    block.damaged.append((row, line.decode()))
-                    continue
-                block.records.extend(records)
-                block.rows.extend(range(row, row + len(records)))
-                row += max(len(records) - 1, 0)
-            yield block
-
-    def _blocks(self) -> Iterable[_Block]:
-        return self._document or self._read_lines()
+                    lost.append(Lost(row, "not a JSON record", line.decode()))
+                rows += [row] * (len(records) - len(rows))
+            yield _Block(records, rows, lost, done)
 
     def batches(self, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Cells]:
-        for records, rows, damaged, done in self._blocks():
-            columns = {
-                i: from_objects([record.get(self._keys[i], "") for record in records], kind)
-                for i, kind in kinds.items()
-            }
-            yield Cells(columns, np.array(rows, dtype=np.int64), done, damaged)
+        for records, rows, lost, done in self._whole or self._read_lines():
+            columns = {i: _column(records, self._keys[i], kind) for i, kind in kinds.items()}
+            yield Cells(columns, np.array(rows, dtype=np.int64), done, lost)
+
+
+def _column(records: list[dict[str, Any]] | pa.Table, key: str, kind: str) -> pa.Array:
+    if isinstance(records, list):
+        return from_objects([record.get(key) for record in records], kind)
+    if key in records.column_names:
+        return records[key].combine_chunks()
+    return pa.nulls(len(records), pa.string())

@@ -15,7 +15,8 @@ from shipcalc._io.files import Member, members_of
 from shipcalc._io.json_records import JsonTable, is_json
 from shipcalc._io.lines import Lines
 from shipcalc._io.parsing import Options
-from shipcalc._io.tables import FrameTable, ParquetTable, Table, sheets
+from shipcalc._io.tables import FrameTable, ParquetTable, Table
+from shipcalc._io.workbooks import sheets
 
 Reader = TypeVar("Reader")
 _NAMED_AS_DATA = re.compile(r"(?i)\.(csv|tsv|parquet|nmea|nm4|jsonl|geojson)(\.\w+)?$")
@@ -31,11 +32,8 @@ def _tables(member: Member, wanted: Wanted, options: Options, typed: bool) -> It
         raise UnknownLayout(f"{member.name}: the file is empty")
     else:
         lines = Lines(member, head, options.encoding)
-        yield (
-            JsonTable(lines)
-            if is_json(lines.start)
-            else CsvTable(lines, wanted, pad_short_rows=typed)
-        )
+        is_records = is_json(lines.start)
+        yield JsonTable(lines, wanted) if is_records else CsvTable(lines, wanted, typed)
 
 
 def find_tables(

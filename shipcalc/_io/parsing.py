@@ -1,7 +1,6 @@
 """Turn a table's raw cells into typed columns, batch by batch."""
 
 import codecs
-import datetime
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,27 +11,26 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shipcalc._io.columns import Column, Wanted, refuse_twins
+from shipcalc._core.vocabulary import squash
+from shipcalc._io import notices
+from shipcalc._io.columns import Column, Match, Wanted
 from shipcalc._io.errors import ReadError, quoted
+from shipcalc._io.layouts import layout_of
 from shipcalc._io.numbers import AmbiguousNumber, marks_shown, to_numbers
 from shipcalc._io.tables import Cells, Table
 from shipcalc._io.text import distinct, respell, tidy
-from shipcalc._io.times import ZONE_HOURS, DayOrderNeeded, day_orders_shown, to_times
-from shipcalc._io.units import squash
+from shipcalc._io.times import DayOrderNeeded, Times, day_orders_shown, to_times
+from shipcalc._io.zones import ZoneNeeded, zone_of
 
 CLOCK_CHANGE = "local time is ambiguous at a clock change"
 _TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 _CLOCK_ONLY = re.compile(r" *\d\d?:\d\d(:\d\d([.,]\d+)?)? *([apAP][mM]|Z|UTC)? *")
 _DATE_HEADERS = ("date", "dateutc", "utcdate", "datelocal", "localdate", "day", "dato", "datum")
 _ROUNDED_BY_SPREADSHEET = re.compile(r"\d([.,]\d{1,5})?E\+(0?[89]|1\d)")
-_ZONE_NAME = re.compile(
-    r"[A-Z]{2,4}T( ?/ ?[A-Z]{2,4}T)?|MSK|MES?Z|"
-    r"(Africa|America|Asia|Atlantic|Australia|Europe|Pacific)/.+"
-)
-_LOCAL = re.compile(r"(?i)lo[ck]al|(?<![a-z])l[sd]?t(?![a-z])")  # local standard or daylight time
+_SOUTH_OR_WEST = re.compile(r"(?i)(°|deg(rees)?[ _])? ?(s(outh)?|w(est)?)")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Options:
     """What a user can say about a file. `read_table` documents each."""
 
@@ -63,16 +61,17 @@ class Options:
 
 
 class Batch(NamedTuple):
-    values: pd.DataFrame  # the columns found, indexed by row number; integers are still floats
-    faults: pd.DataFrame  # `reason`, `text` and `column`, indexed by row number
+    """Rows are indexed from 0. Their numbers in the file, which may repeat, are in `row`."""
+
+    values: pd.DataFrame  # `row` and the columns found; integers are still floats
+    faults: pd.DataFrame  # `row`, `reason`, `text` and `column`, for each row's first fault
     done: float
 
 
-def faults_table(
-    rows: Any = (), reason: Any = "", text: Any = "", column: str = ""
-) -> pd.DataFrame:
-    index = pd.Index(rows, dtype=np.int64)
-    return pd.DataFrame({"reason": reason, "text": text, "column": column}, index, dtype=_TEXT)
+def faults_table(index: Any, rows: Any, reason: Any, text: Any, column: str = "") -> pd.DataFrame:
+    about = {"reason": reason, "text": text, "column": column}
+    table = pd.DataFrame(about, pd.Index(index, dtype=np.int64), dtype=_TEXT)
+    return table.assign(row=np.array(rows, dtype=np.int64))
 
 
 def absent(column: Column, length: int) -> Any:
@@ -92,9 +91,9 @@ def to_text(cells: pa.Array, column: Column, *, coded: bool = False) -> Any:
     """Tidy text or, if `coded`, an Arrow dictionary of it."""
     texts, indices = distinct(cells)
     texts = tidy(texts)
-    if pc.any(pc.starts_with(texts, "'")).as_py():
+    if pc.any(pc.match_substring(texts, "'")).as_py():
         # write_csv puts an apostrophe before what a spreadsheet would take for a formula.
-        texts = pc.replace_substring_regex(texts, r"^'([=+@-])", r"\1")
+        texts = pc.replace_substring_regex(texts, r"""(^|;)'([ "]*[=+@-])""", r"\1\2")
     if pc.any(pc.ends_with(texts, "@")).as_py():
         texts = tidy(pc.utf8_rtrim(texts, "@"))  # AIS pads names with @
     texts = respell(texts, column.spelling).cast(pa.large_string())
@@ -119,12 +118,14 @@ class Parser:
 
     def __init__(self, table: Table, wanted: Wanted, options: Options) -> None:
         self.table, self.fields, self.options = table, wanted.fields, options
-        self.found = wanted.require(table.name, table.header)
-        self.chosen = set(wanted.columns)  # named by the user
+        self.wanted, self.layout = wanted, layout_of(table.header)
+        self.found = wanted.match(table.header)
+        notices.refuse_unknown_layout(table, wanted, self.found)
+        if not self.layout.repeats_headers:
+            notices.refuse_twins(table, self.found)
         self.coded: Sequence[str] = ()  # text columns to give as Arrow dictionaries
-        self.usual_day_first: bool | None = None  # of a known layout
         self._day_first: dict[str, bool] = {}
-        self._date_positions: dict[str, int] = {}
+        self._time_parts: dict[str, list[int]] = {}  # a date and a clock, or a year and so on
         shown: set[str] = set()
         for key, match in self.found.items():
             kind = self.fields[key].kind
@@ -138,85 +139,69 @@ class Parser:
                     "Use the original file, or format the column as a whole number and save again.",
                 )
             if kind == "time":
-                self._find_date_column(key, sample)
+                self._find_time_parts(key, sample)
         self._likely_decimal = next(iter(shown)) if len(shown) == 1 else None
         self._decimal = options.decimal or self._likely_decimal
         in_thousands = any((self.fields[key].typical or (0,))[0] >= 1000 for key in self.found)
         if not self._decimal and not shown and table.separator == "," and not in_thousands:
             self._decimal = "."
 
-    def refuse_twins(self) -> None:
-        for key, match in self.found.items():
-            refuse_twins(self.table.name, self.table.header, key, match, self.table.sample)
-
     def header_of(self, key: str) -> str:
         return self.table.header[self.found[key].position].strip()
 
-    def error(self, key: str, problem: object) -> ReadError:
-        return ReadError(f"{self.table.name}, column {quoted(self.header_of(key))}: {problem}")
+    def error(self, key: str, problem: object, row: object = None) -> ReadError:
+        where = f"{self.table.name}, row {row}" if row else self.table.name
+        return ReadError(f"{where}, column {quoted(self.header_of(key))}: {problem}")
 
-    def _find_date_column(self, key: str, sample: set[str]) -> None:
+    def _find_time_parts(self, key: str, sample: set[str]) -> None:
         """A column that holds only the time of day takes its date from another."""
         header, own = self.table.header, self.found[key].position
+        if own in (parts := self.layout.time_positions(header)):
+            self._time_parts[key] = parts
+            return
         packed = bool(sample) and all(len(text) <= 6 and text.isdigit() for text in sample)
         if _holds_clock_times(sample) or (packed and squash(header[own]) not in _DATE_HEADERS):
             for position, name in enumerate(header):
                 if squash(name) in _DATE_HEADERS and position != own:
-                    self._date_positions[key] = position
-            if packed and key in self._date_positions and set(map(len, sample)) not in ({4}, {6}):
+                    self._time_parts[key] = [position, own]
+            if packed and key in self._time_parts and set(map(len, sample)) not in ({4}, {6}):
                 raise self.error(key, "write these times of day as 06:30:00, 063000 or 0630.")
         elif squash(header[own]) in _DATE_HEADERS and key == "time" and ":" not in "".join(sample):
             for position, name in enumerate(header):
-                if squash(name) == "hour" and key not in self.chosen:
+                if squash(name) == "hour" and key not in self.wanted.columns:
                     raise self.error(key, f"these are dates alone. Join {quoted(name)} to them.")
                 times = {row[position] for row in self.table.sample} - {""}
-                if _holds_clock_times(times) and key not in self.chosen:
+                if _holds_clock_times(times) and key not in self.wanted.columns:
                     raise self.error(
                         key,
                         f"these are dates alone. If {quoted(name)} holds their times of day, "
                         'name it with columns={"time": "your header"}. If not, name this one.',
                     )
 
+    def _matches(self, key: str) -> list[Match]:
+        """Where to look for a value. A record that lacks one key may have another."""
+        return [self.found[key], *(self.found[key].others if self.table.has_own_keys else ())]
+
     def _kinds(self, keys: list[str]) -> dict[int, str]:
-        kinds: dict[int, str] = {self.found[key].position: self.fields[key].kind for key in keys}
-        return kinds | {
-            self._date_positions[key]: "text" for key in keys & self._date_positions.keys()
-        }
+        kinds = {x.position: self.fields[key].kind for key in keys for x in self._matches(key)}
+        return kinds | {i: "text" for key in keys for i in self._time_parts.get(key, ())}
 
     def _cells_of(self, key: str, cells: Cells) -> pa.Array:
-        own = cells.columns[self.found[key].position]
-        if key not in self._date_positions:
-            return own
-        dates = cells.columns[self._date_positions[key]].cast(pa.string())
-        dates = pc.replace_substring_regex(dates, r"[ T]00:00:00[.0]*$", "")
-        return pc.binary_join_element_wise(dates, own.cast(pa.string()), " ")
-
-    def _time_zone(self, key: str) -> str | datetime.tzinfo | None:
-        """The zone of times without an offset: the option, then the header, then UTC."""
-        note = self.found[key].note.strip().lower()
-        positions = {self.found[key].position, self._date_positions.get(key)} - {None}
-        if any(_LOCAL.search(name) for i, name in enumerate(self.table.header) if i in positions):
-            note = "local"
-        if self.options.time_zone or note in ("", "utc", "gmt", "z"):
-            return self.options.time_zone
-        if offset := re.fullmatch(r"(?:utc|gmt) ?([-+])(\d\d?)(?::?(\d\d))?", note):
-            shift = datetime.timedelta(hours=int(offset[2]) % 24, minutes=int(offset[3] or 0))
-            return datetime.timezone(-shift if offset[1] == "-" else shift)
-        named = _ZONE_NAME.fullmatch(self.found[key].note)
-        if named or note in ZONE_HOURS or note in ("bst", "local"):
-            position = self.found[key].position
-            zoned = re.compile(r":\d\d(\.\d+)? ?(Z|[-+]\d\d:?\d\d)")
-            if not any(zoned.search(row[position]) for row in self.table.sample):
-                raise self.error(
-                    key, 'these are local times. Give their zone, as in time_zone="Europe/Oslo".'
-                )
-        return None
+        if key not in self._time_parts:
+            return cells.columns[self.found[key].position]
+        parts = [tidy(cells.columns[i].cast(pa.string())) for i in self._time_parts[key]]
+        if len(parts) == 2:
+            dates = pc.replace_substring_regex(parts[0], r"[ T]00:00:00[.0]*$", "")
+            return pc.binary_join_element_wise(dates, parts[1], " ")
+        year, month, day, *clock = (pc.utf8_lpad(part, 2, "0") for part in parts)
+        dates = pc.binary_join_element_wise(day, month, year, ".")  # dots put the day first
+        return pc.binary_join_element_wise(dates, pc.binary_join_element_wise(*clock, ":"), " ")
 
     def _settle_day_order(self, key: str, texts: pa.Array, needed: DayOrderNeeded) -> bool:
         """Decide by this batch, then by the layout, and last by looking through the whole file."""
         orders = day_orders_shown(texts)
-        if not orders and self.usual_day_first is not None:
-            return self.usual_day_first
+        if not orders and self.layout.day_first is not None:
+            return self.layout.day_first
         if not orders:
             for cells in self.table.batches(self._kinds([key]), None):
                 if orders := day_orders_shown(self._cells_of(key, cells)):
@@ -225,8 +210,9 @@ class Parser:
             raise self.error(key, needed) from None
         return orders.pop()
 
-    def _times(self, key: str, texts: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        zone = self._time_zone(key)
+    def _times(self, key: str, texts: pa.Array) -> Times:
+        positions = [self.found[key].position, *self._time_parts.get(key, ())]
+        zone = self.options.time_zone or zone_of(self.table, positions, self.found[key].note)
         try:
             times = to_times(texts, self._day_first.get(key, self.options.day_first), zone)
         except DayOrderNeeded as needed:
@@ -249,27 +235,33 @@ class Parser:
         return map(self.parse, self.cells())
 
     def parse(self, cells: Cells) -> Batch:
-        values, faults = {}, []
-        if cells.ragged:
-            rows, lines = zip(*cells.ragged, strict=True)
-            faults.append(faults_table(rows, self.table.ragged_reason, lines))
+        values, faults = {"row": cells.rows}, []
+        if cells.lost:
+            after_the_rest = len(cells.rows) + np.arange(len(cells.lost))
+            faults.append(faults_table(after_the_rest, *zip(*cells.lost, strict=True)))
         for key in [key for key in self.fields if key in self.found]:
             raw = self._cells_of(key, cells)
             try:
-                values[key], problems = self._read_column(key, raw)
+                values[key], problems = self._read_column(key, self.found[key], raw)
+                for other in self._matches(key)[1:] if raw.null_count else ():
+                    more, _ = self._read_column(key, other, cells.columns[other.position])
+                    values[key] = pd.Series(values[key]).fillna(pd.Series(more)).array
             except AmbiguousNumber as error:
                 row = cells.rows[pc.index(tidy(raw.cast(pa.string())), error.text).as_py()]
                 raise self.error(key, f"in row {row}, {error}") from None
+            except ZoneNeeded as error:
+                raise self.error(key, error) from None
             except pa.ArrowException as error:
                 raise self.error(key, f"cannot read values of type {raw.type}") from error
             for reason, where in problems.items():
-                if where.any():
-                    texts = raw.filter(where).cast(pa.string()).to_pylist()
-                    faults.append(faults_table(cells.rows[where], reason, texts, key))
-        frame = pd.DataFrame(values, index=cells.rows, copy=False)
-        return Batch(frame, self._name_faults(frame, faults), cells.done)
+                if len(index := np.flatnonzero(where)):
+                    texts = raw.take(index).cast(pa.string()).to_pylist()
+                    faults.append(faults_table(index, cells.rows[index], reason, texts, key))
+        return Batch(pd.DataFrame(values, copy=False), self._first_faults(faults), cells.done)
 
-    def _read_column(self, key: str, raw: pa.Array) -> tuple[Any, dict[str, np.ndarray]]:
+    def _read_column(
+        self, key: str, match: Match, raw: pa.Array
+    ) -> tuple[Any, dict[str, np.ndarray]]:
         column = self.fields[key]
         if column.kind == "text":
             return to_text(raw, column, coded=key in self.coded), {}
@@ -279,19 +271,25 @@ class Parser:
         numbers, unreadable = to_numbers(
             raw,
             column,
-            scale=self.found[key].scale,
+            scale=match.scale,
             decimal=self.options.decimal,
             likely=self._likely_decimal,
             separator=self.table.separator,
         )
+        if key in self.layout.missing:
+            numbers[numbers == self.layout.missing[key] * match.scale] = np.nan
+        if key in self.layout.wrapped and (negative := numbers < 0).any():
+            numbers[negative] = (numbers[negative] + self.layout.wrapped[key]).round(1)
+        if key in ("lat", "lon") and _SOUTH_OR_WEST.fullmatch(match.note):
+            numbers = -abs(numbers)
         return numbers, {f"unreadable {key}": unreadable}
 
-    def _name_faults(self, frame: pd.DataFrame, faults: list[pd.DataFrame]) -> pd.DataFrame:
+    def _first_faults(self, faults: list[pd.DataFrame]) -> pd.DataFrame:
         """Keep each row's first fault. Joined files repeat their header, which is harmless."""
         if not faults:
-            return faults_table()
+            return faults_table([], [], "", "")
         table = pd.concat(faults)
-        table = table[~table.index.duplicated()].sort_index()
+        table = table[~table.index.duplicated()].sort_values("row", kind="stable")
         headers = table["column"].map({key: self.header_of(key) for key in self.found})
         table.loc[table["text"].str.strip(" \ufeff") == headers, "reason"] = "repeated header"
         return table

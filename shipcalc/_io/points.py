@@ -12,13 +12,13 @@ from shipcalc._io.tables import Cells, Table
 _LONGEST_POINT = 120
 
 
-def _coordinates(cells: pa.Array) -> list[pa.Array]:
+def _coordinates(cells: pa.Array) -> list[np.ndarray]:
     """x and y from WKB, WKT or GeoArrow's pairs. Anything but a point has none."""
     import shapely
 
     cells = getattr(cells, "storage", cells)
     if pa.types.is_struct(cells.type):
-        return [pc.struct_field(cells, axis) for axis in "xy"]
+        return [pc.struct_field(cells, axis).to_numpy(False) for axis in "xy"]
     cells = cells.cast(pa.large_binary())
     cells = pc.if_else(pc.less(pc.binary_length(cells), _LONGEST_POINT), cells, None)
     is_wkt = pc.starts_with(cells, "POINT", ignore_case=True).fill_null(False).to_numpy(False)
@@ -27,7 +27,7 @@ def _coordinates(cells: pa.Array) -> list[pa.Array]:
         shapes[is_wkt] = shapely.from_wkt(shapes[is_wkt], on_invalid="ignore")
         shapes[~is_wkt] = shapely.from_wkb(shapes[~is_wkt], on_invalid="ignore")
     shapes[shapely.is_empty(shapes)] = None
-    return [pa.array(shapely.get_x(shapes)), pa.array(shapely.get_y(shapes))]
+    return [shapely.get_x(shapes), shapely.get_y(shapes)]
 
 
 class PointTable(Table):
@@ -35,16 +35,30 @@ class PointTable(Table):
 
     def __init__(self, table: Table, position: int) -> None:
         self._table, self._position = table, position
-        self.name, self.separator = table.name, table.separator
+        self.name, self.separator, self.above = table.name, table.separator, table.above
         self.header = [*table.header, "longitude", "latitude"]
         self.top = [[*row, None, None] for row in table.top]
 
+    def _in_degrees(self, cells: pa.Array) -> list[np.ndarray]:
+        import pyproj
+
+        try:
+            x, y = _coordinates(cells)
+            if projection := self._table.projection:
+                x, y = pyproj.Transformer.from_crs(projection, 4326, always_xy=True).transform(x, y)
+        except (pa.ArrowException, pyproj.exceptions.ProjError) as error:
+            raise ReadError(f"{self.name}: its geometry cannot be read as points") from error
+        if (abs(y) > 1000).sum() > (abs(y) <= 1000).sum():
+            raise ReadError(
+                f"{self.name}: its points are in a projection that it does not name. "
+                "Save them as longitude and latitude (EPSG:4326)."
+            )
+        return [x, y]
+
     def batches(self, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Cells]:
-        x = len(self._table.header)
-        own = {i: kind for i, kind in kinds.items() if i < x} | {self._position: "point"}
+        width = len(self._table.header)
+        own = {i: kind for i, kind in kinds.items() if i < width} | {self._position: "point"}
         for cells in self._table.batches(own, decimal):
-            try:
-                cells.columns[x], cells.columns[x + 1] = _coordinates(cells.columns[self._position])
-            except pa.ArrowException as error:
-                raise ReadError(f"{self.name}: its geometry is not a column of points") from error
+            degrees = self._in_degrees(cells.columns[self._position])
+            cells.columns.update(enumerate(map(pa.array, degrees), start=width))
             yield cells

@@ -11,14 +11,15 @@ NO_NUMBER = (
     NO_VALUE
     + ["na", "nat", "none", "nil", ".", "unknown", "undefined", "not available", "missing"]
     + ["not applicable", "tba", "tbd", "tbc", "tbn", "division by zero!", "#div/0!"]
-    + ["#value!", "#ref!", "#name?", "#num!", "#null!", "missing source values!", "---"]
+    + ["#value!", "#ref!", "#name?", "#num!", "#null!", "missing source values!", "---", "mm"]
 )
 
 
 def distinct(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     """The distinct values as text, and each cell's index among them."""
     if not pa.types.is_dictionary(cells.type):
-        cells = pc.dictionary_encode(cells.cast(pa.string()))
+        is_code = pa.types.is_integer(cells.type)  # so few that only those need spelling out
+        cells = pc.dictionary_encode(cells if is_code else cells.cast(pa.string()))
     return cells.dictionary.cast(pa.string()), cells.indices
 
 

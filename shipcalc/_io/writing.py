@@ -8,12 +8,13 @@ import pandas as pd
 
 from shipcalc._core.files import replacing
 
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+# A spreadsheet that splits at semicolons ignores quotes in mid-line, so a cell starts after each.
+_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])|^(?=[\t\r\n])')
 
 
 def _as_text(cell: object) -> object:
     """An apostrophe stops a spreadsheet from running text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+    return _FORMULA.sub("'", cell) if isinstance(cell, str) else cell
 
 
 def _safe(column: pd.Series) -> pd.Series:
@@ -28,7 +29,8 @@ def write_csv(table: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -> 
     """Write a table as CSV that opens safely in a spreadsheet.
 
     Text that starts with ``=``, ``+``, ``-`` or ``@`` gets an apostrophe in front, so it is not run
-    as a formula; the readers take the apostrophe off again. The file is UTF-8 with a byte-order
+    as a formula; the readers take the apostrophe off again. So does such text after a semicolon,
+    tab or line break, where some spreadsheets start a new cell. The file is UTF-8 with a byte-order
     mark, and times are ISO 8601 in UTC. The index is written unless it is unnamed whole numbers.
     An existing file is replaced only once the new one is complete.
     """

@@ -22,6 +22,7 @@ from tqdm import tqdm
 
 from shipcalc._core.checks import as_count
 from shipcalc._io import Options, Source, expand
+from shipcalc._io.errors import printable
 from shipcalc.archive import _layout
 from shipcalc.archive._filters import Filters, Moment
 from shipcalc.archive._layout import Folder, Record
@@ -161,7 +162,7 @@ class _Run:
 
 
 def _name(source: Path | pd.DataFrame) -> str:
-    return str(source) if isinstance(source, Path) else "DataFrame"
+    return printable(source) if isinstance(source, Path) else "DataFrame"
 
 
 def _stamp(path: Path) -> tuple[str, int, int]:
@@ -188,7 +189,7 @@ def _add_all(run: _Run, workers: int, progress: bool) -> list[tuple[str, Record 
                 return "failed", "the run was stopped"
             result: tuple[str, Record | str] = run.add(index, advance)
         except ReadError as error:
-            result = "failed", str(error)
+            result = "failed", printable(error)
         except CancelledError:
             return "failed", "the run was stopped"
         except BaseException:

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from shipcalc._io import ReadError, TooLarge, memory
+from shipcalc._io.errors import printable
 from shipcalc.archive import _layout
 from shipcalc.archive._filters import Filters, Moment
 from shipcalc.archive._layout import Folder, Record
@@ -201,7 +202,10 @@ def sources(archive: Folder) -> pd.DataFrame:
     """
     records = _layout.records(_layout.local_folder("archive", archive))
     table = pd.DataFrame(
-        [(r.file, r.sha256, sum(r.rows_by_group), sum(r.left_out.values())) for r in records],
+        [
+            (printable(r.file), r.sha256, sum(r.rows_by_group), sum(r.left_out.values()))
+            for r in records
+        ],
         columns=["file", "sha256", "rows", "rows_left_out"],
     )
     reasons = sorted({reason for record in records for reason in record.left_out})

@@ -1,5 +1,6 @@
 """Port calls: read from a port's log, or found in AIS data."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,16 +8,19 @@ import pandas as pd
 
 from shipcalc import geography
 from shipcalc._core.vocabulary import headers, squash
-from shipcalc._io import Column, Options, ReadError, Source
+from shipcalc._io import Column, Options, Parser, ReadError, Source
+from shipcalc._io.columns import Match
+from shipcalc._io.notices import warn_of_unused
 from shipcalc._io.rows import join, leave_out, parsers, read_rows, split
 from shipcalc.ais import locate, stops
 
 _BERTHED = "atb, berthed, berthing time, berthing date, berthing, time of berthing, all fast"
+_ANY_TIME = "start, time, date, ata atd, event time, timestamp, date time"
 _LOG = {
     "imo": Column("integer", headers.IMO),
     "mmsi": Column("integer", headers.MMSI),
     "port": Column("text", f"{headers.PORT}, to port, arrival port, destination, harbour"),
-    "arrival": Column("time", f"{_BERTHED}, {headers.ARRIVAL}, start, time, date", required=True),
+    "arrival": Column("time", f"{_BERTHED}, {headers.ARRIVAL}, {_ANY_TIME}", required=True),
     # Found only beside a column headed "arrival", which the field above takes first.
     "time_at_berth": Column("time", _BERTHED),
     "departure": Column("time", f"{headers.DEPARTURE}, end"),
@@ -25,10 +29,38 @@ _LOG = {
         "number", "distance, voyage distance, sea distance", unit="nm", typical=(5, 15_000)
     ),
 }
+_ARRIVES = r"(?i)(port.?)?(arr(iv\w*)?|at[ab]|a|in(bound)?|ent(ry|er\w*)|berth(ed|ing)?)"
+_DEPARTS = r"(?i)(port.?)?(dep(art\w*)?|atd|d|out(bound)?|exit|left|sail(ed|ing)|unberth\w*)"
 _MIN_STAY_H = 2
 _ALONGSIDE_NM = 2
 _SWING_NM = 0.3
 SAME_PORT_NM = 30
+
+
+def _find_events(parser: Parser) -> None:
+    """A log with one column of times may say in another whether a ship came or went."""
+    header = squash(parser.header_of("arrival"))
+    if "departure" in parser.found or re.search("arriv|berth|^at[ab](?!atd)", header):
+        return
+    for position in range(len(parser.table.header)):
+        texts = parser.table.first_values(position)
+        leaving, coming = (
+            sum(bool(re.fullmatch(x, text)) for text in texts) for x in (_DEPARTS, _ARRIVES)
+        )
+        if leaving and 2 * (leaving + coming) > len(texts) and set(texts) != {"D"}:
+            parser.fields, parser.found["event"] = _LOG | {"event": Column("text")}, Match(position)
+
+
+def _pair_events(log: pd.DataFrame) -> pd.DataFrame:
+    """Give each arrival the departure that follows it, from the same port."""
+    leaves, comes = (log["event"].str.fullmatch(words) for words in (_DEPARTS, _ARRIVES))
+    log = leave_out(log, log["event"].notna() & ~leaves & ~comes, "neither arrival nor departure")
+    events = log[log["reason"].isna() & (leaves | comes)].sort_values("arrival", kind="stable")
+    following = events.assign(label=events.index).groupby(["imo", "mmsi"], dropna=False).shift(-1)
+    same_port = following["port"].fillna("") == events["port"].fillna("")
+    ends = following[comes[events.index] & following["event"].str.fullmatch(_DEPARTS) & same_port]
+    log = log.assign(departure=log["departure"].fillna(ends["arrival"]))
+    return leave_out(log, leaves, "departure with no arrival").drop(ends["label"])
 
 
 def read_port_calls(source: Source, **options: Any) -> pd.DataFrame:
@@ -39,6 +71,7 @@ def read_port_calls(source: Source, **options: Any) -> pd.DataFrame:
     source : path, list of paths or DataFrame
         A table with the ship's IMO number or MMSI, and the time of berthing or else of arrival.
         Optional are the port, the time of departure, the previous port and the voyage's distance.
+        A log with a row for each arrival and each departure is paired into calls.
     **options
         ``columns``, ``day_first``, ``time_zone`` and the rest, as for :func:`shipcalc.read_ais`.
 
@@ -61,12 +94,13 @@ def read_port_calls(source: Source, **options: Any) -> pd.DataFrame:
     """
     settings, parts = Options(**options), []
     for parser in parsers(source, _LOG, settings):
-        parser.refuse_twins()
+        _find_events(parser)
         header = parser.header_of("arrival")
-        named = header == "arrival" or "arrival" in parser.chosen
+        named = header == "arrival" or "arrival" in parser.wanted.columns
         berthing = any(word in squash(header) for word in ("atb", "berth", "allfast"))
         at_berth = berthing or (named and not squash(header).startswith("ata"))
-        parts += [rows.assign(at_berth=at_berth) for rows in read_rows(parser)]
+        parts.append(read_rows(parser).assign(at_berth=at_berth))
+        warn_of_unused(parser.table, parser.wanted, parser.found, ["imo", "mmsi", "departure"])
     log = join(parts, _LOG)
     unnamed = ~(log[["imo", "mmsi"]].fillna(0) > 0).any(axis=1)
     usable = log["reason"].isna()
@@ -74,13 +108,18 @@ def read_port_calls(source: Source, **options: Any) -> pd.DataFrame:
         where = "the table" if isinstance(source, pd.DataFrame) else source
         raise ReadError(f"{where}: no call has an imo or an mmsi; name the column with columns=")
     log = leave_out(log, unnamed, "no imo or mmsi")
+    log = _pair_events(log) if "event" in log else log
     arrival = log["time_at_berth"].fillna(log["arrival"])
-    local = arrival[usable].dt.tz_convert(settings.time_zone or "UTC").dt.tz_localize(None)
+    local = (
+        arrival[log["reason"].isna()]
+        .dt.tz_convert(settings.time_zone or "UTC")
+        .dt.tz_localize(None)
+    )
     log = log.assign(
         arrival=arrival,
         distance_nm=log["distance_nm"].replace(0, np.nan),  # how logs write "unknown"
         date_only=bool((local == local.dt.normalize()).all()),
-        at_berth=log["time_at_berth"].notna() | log.get("at_berth", False),
+        at_berth=log["time_at_berth"].notna() | log["at_berth"],
     )
     return split(log, [*(key for key in _LOG if key != "time_at_berth"), "date_only", "at_berth"])
 

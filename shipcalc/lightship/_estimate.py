@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from shipcalc import datasets
 from shipcalc._core.checks import RangeWarning, Words, as_array, shared_index
+from shipcalc._core.fleets import sparing_the_fleet
 from shipcalc._core.vocabulary import (
     ais_ship_type,
     register_ship_type,
@@ -23,6 +24,7 @@ from shipcalc.lightship._paper import GROUPS, tanker_model
 _YEARS = (1980, 2005)
 
 
+@sparing_the_fleet
 def estimate(
     loa_m: ArrayLike,
     beam_m: ArrayLike,
@@ -117,6 +119,7 @@ def estimate(
     return result if index is None else result.set_axis(index)
 
 
+@sparing_the_fleet
 def size_group(loa_m: ArrayLike, beam_m: ArrayLike) -> Words:
     """Size group of a tanker: that of the ship in Table A1 nearest in length times beam.
 

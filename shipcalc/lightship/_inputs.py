@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from shipcalc._core.checks import RangeWarning, as_array
+from shipcalc._core.checks import RangeWarning, as_array, refuse
 from shipcalc._core.vocabulary import squash
 
 MISSING = -1
@@ -24,10 +24,8 @@ def dimensions(loa_m: ArrayLike, beam_m: ArrayLike) -> tuple[np.ndarray, np.ndar
     )
     too_wide = beam >= loa
     if too_wide.any():
-        raise ValueError(
-            f"beam_m must be less than loa_m, got a beam of {beam[too_wide][0]:g} m on a length "
-            f"of {loa[too_wide][0]:g} m. Are the two swapped?"
-        )
+        first = f"a beam of {beam[too_wide][0]:g} m on a length of {loa[too_wide][0]:g} m"
+        refuse(too_wide, "beam_m must be less than loa_m", f", got {first}. Are the two swapped?")
     return loa, beam
 
 

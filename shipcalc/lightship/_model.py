@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from shipcalc import datasets
 from shipcalc._core.accepting import as_ships
 from shipcalc._core.checks import as_array, shared_index, warn_outside
+from shipcalc._core.fleets import sparing_the_fleet
 from shipcalc.lightship._inputs import (
     MISSING,
     broadcast,
@@ -47,6 +48,7 @@ class Model:
     _covariance: np.ndarray = field(repr=False)
     _degrees_of_freedom: np.ndarray = field(repr=False)
 
+    @sparing_the_fleet
     def estimate(
         self,
         loa_m: ArrayLike,

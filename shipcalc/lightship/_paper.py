@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from shipcalc import datasets
 from shipcalc._core.checks import Values, like, shared_index, warn_outside
+from shipcalc._core.fleets import sparing_the_fleet
 from shipcalc.lightship._inputs import (
     MISSING,
     broadcast,
@@ -41,6 +42,7 @@ def tankers() -> pd.DataFrame:
     return datasets.table("lightship/tankers.csv").set_index("number")
 
 
+@sparing_the_fleet
 def francic(loa_m: ArrayLike, beam_m: ArrayLike, group: ArrayLike) -> Values:
     """Lightship weight of an oil tanker, by Equations 10 to 14 of Frančić et al. (2023).
 

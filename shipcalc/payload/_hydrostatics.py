@@ -1,5 +1,6 @@
 """Tonnes aboard from draught, by Archimedes' principle: Equations 1 to 5 of Jia et al. (2019)."""
 
+import inspect
 import warnings
 
 import numpy as np
@@ -7,8 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import datasets
-from shipcalc._core.checks import RangeWarning, as_array, like, warn_outside
+from shipcalc._core.checks import RangeWarning, as_array, like, refuse, warn_outside
 from shipcalc._core.constants import SEAWATER_T_M3
+from shipcalc._core.fleets import sparing_the_fleet
 from shipcalc.payload._kristensen import (
     LPP_OVER_LOA,
     as_deadweight,
@@ -31,6 +33,7 @@ def _known(name: str, value: ArrayLike | None) -> NDArray[np.float64]:
     return as_array(name, np.nan if value is None else value, above=0)
 
 
+@sparing_the_fleet
 def proportional_lightweight(
     draught_m: ArrayLike,
     tpc_t_per_cm: ArrayLike | None = None,
@@ -134,7 +137,8 @@ def choose_lightship(
 ) -> np.ndarray:
     """Take for each ship her known weight, else Kristensen's by depth, else by design draught."""
     unknown = np.isnan(lightship)
-    estimate = kristensen_lightship(
+    # The caller knows the ships by name, so it is the one to spare the fleet.
+    estimate = inspect.unwrap(kristensen_lightship)(
         np.where(unknown, dwt, np.nan),
         LPP_OVER_LOA * loa,
         beam,
@@ -144,6 +148,7 @@ def choose_lightship(
     return np.where(unknown, estimate, lightship)
 
 
+@sparing_the_fleet
 def variable_lightweight(
     draught_m: ArrayLike,
     dwt_t: ArrayLike,
@@ -181,7 +186,14 @@ def variable_lightweight(
     Returns
     -------
     float, ndarray or Series
-        Tonnes aboard. A draught less than the empty ship's gives 0, with a warning.
+        Tonnes aboard. A draught less than the empty ship's gives 0, with a warning. In a
+        fleet, an impossible ship gets a missing value and a warning that names her, and a Series
+        carries her for :func:`shipcalc.left_out`.
+
+    Raises
+    ------
+    ValueError
+        If the only ship is impossible, or at least half of the ships are.
 
     Notes
     -----
@@ -212,13 +224,15 @@ def variable_lightweight(
     lightship = choose_lightship(dwt, loa, beam, design_draught, *known, ship_type)
 
     box_t = loa * beam * design_draught * SEAWATER_T_M3
-    if np.any(dwt < LEAST_DWT_OVER_BOX * box_t):
-        raise ValueError("dwt_t is far too small for the hull: give it in tonnes, not thousands")
+    too_small = dwt < LEAST_DWT_OVER_BOX * box_t
+    refuse(too_small, "dwt_t is far too small for the hull", ": give it in tonnes, not thousands")
     design_block = (lightship + dwt) / box_t
     if np.any(design_block > 1):
-        raise ValueError(
+        refuse(
+            design_block > 1,
             "dwt_t and the lightship weight exceed what a box of loa_m x beam_m x design_draught_m "
-            f"can float (block coefficient {np.nanmax(design_block):.2f}): check their units"
+            "can float",
+            f" (block coefficient {np.nanmax(design_block):.2f}): check their units",
         )
     warn_outside(
         "draught_m / design_draught_m",

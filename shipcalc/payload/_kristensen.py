@@ -5,8 +5,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import datasets
-from shipcalc._core.checks import as_array, like, warn_outside
+from shipcalc._core.checks import as_array, like, refuse, warn_outside
 from shipcalc._core.constants import SEAWATER_T_M3
+from shipcalc._core.fleets import sparing_the_fleet
 from shipcalc._core.vocabulary import ship_family, spell_each
 
 LPP_OVER_LOA = 0.97
@@ -27,9 +28,9 @@ def _regress(
     unknown = pd.isna(families) & pd.notna(np.asarray(ship_type, dtype=object))
     if np.any(unknown):
         name = np.asarray(ship_type, dtype=object)[unknown].flat[0]
-        raise ValueError(
-            f"ship_type {name!r} has no regression: Kristensen fitted bulk carriers and tankers"
-        )
+        advice = ": Kristensen fitted bulk carriers and tankers"
+        same = np.asarray(ship_type, dtype=object).astype(str) == str(name)
+        refuse(same, f"ship_type {name!r} has no regression", advice)
     warn_outside("dwt_t", dwt, 0, LARGEST_FITTED_DWT_T, "the range Kristensen fitted")
 
     dwt, families = np.broadcast_arrays(dwt, families)
@@ -58,6 +59,7 @@ def as_length(name: str, length_m: ArrayLike) -> NDArray[np.float64]:
     return as_array(name, length_m, above=0, at_most=500)
 
 
+@sparing_the_fleet
 def kristensen_lightship(
     dwt_t: ArrayLike,
     lpp_m: ArrayLike,
@@ -107,6 +109,7 @@ def kristensen_lightship(
     return like(fitted["lightship_t_per_m3"] * box_m3, dwt_t, lpp_m, beam_m, depth_m, ship_type)
 
 
+@sparing_the_fleet
 def kristensen_dimensions(
     dwt_t: ArrayLike, *, ship_type: ArrayLike = "Bulk carrier"
 ) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """Read AIS into memory."""
 
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,26 +10,13 @@ import pyarrow as pa
 from shipcalc._core.left_out import with_left_out
 from shipcalc._io import Options, Source, TooLarge, expand, memory
 from shipcalc._io.errors import nothing_read
+from shipcalc._io.rows import warn_of_damage
 from shipcalc.readers._stream import FixStream, no_fixes
 
 _THREADS_AT_MOST = 8
 # Rows that healthy files have too. Any other reason for leaving a row out earns a warning.
-_ROUTINE = {"no position", "not a ship", "static report", "repeated header"}
+_ROUTINE = {"no position", "not a ship", "static report", "other message", "repeated header"}
 _ROUTINE_IF_RARE = {"position out of range", "no valid MMSI"}
-
-
-def _warn_of_damage(left_out: pd.DataFrame, rows_kept: int) -> None:
-    damaged = left_out[~left_out["reason"].isin(_ROUTINE)]
-    if len(damaged) < rows_kept / 100:
-        damaged = damaged[~damaged["reason"].isin(_ROUTINE_IF_RARE)]
-    if len(damaged):
-        counts = ", ".join(f"{why}: {n:,}" for why, n in damaged["reason"].value_counts().items())
-        first = damaged.iloc[0]
-        warnings.warn(
-            f"{len(damaged):,} row(s) left out ({counts}), the first at {first['file']}, "
-            f"row {first['row']}. shipcalc.left_out(result) has them.",
-            stacklevel=3,
-        )
 
 
 def read_ais(
@@ -84,15 +70,7 @@ def read_ais(
     >>> ais.attrs["left_out"]
     {'no position': 1}
     """
-    options = Options(
-        columns=columns,
-        units=units,
-        day_first=day_first,
-        time_zone=time_zone,
-        decimal=decimal,
-        encoding=encoding,
-        members=members,
-    )
+    options = Options(columns, units, day_first, time_zone, decimal, encoding, members)
     sources = expand(source)
     sizes = [item.stat().st_size if isinstance(item, Path) else 0 for item in sources]
     available = memory.available_bytes()
@@ -117,5 +95,7 @@ def read_ais(
     ais, dropped = pd.concat(kept, ignore_index=True), pd.concat(left_out, ignore_index=True)
     if ais.empty and len(dropped):
         raise nothing_read(dropped["file"].iloc[0], Counter(dropped["reason"]))
-    _warn_of_damage(dropped, len(ais))
+    damaged = dropped[~dropped["reason"].isin(_ROUTINE)]
+    is_rare = len(damaged) < len(ais) / 100
+    warn_of_damage(damaged[~damaged["reason"].isin(_ROUTINE_IF_RARE)] if is_rare else damaged)
     return with_left_out(ais, dropped)

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ from shipcalc._io import Column
 from shipcalc._io.parsing import absent
 
 STATIC = ["draught_m", "ship_type", "imo", "name", "length_m", "beam_m"]
+POSITION_MESSAGES = ["1", "2", "3", "18", "19", "27"]
+KNOWN_MESSAGES = [str(number) for number in range(1, 29)]
 STATIC_MESSAGES = ["5", "19", "24"]
 NOT_FROM_SHIPS = ["4", "9", "11", "21"]  # base stations, aircraft and aids to navigation
 LONG_RANGE = "27"
@@ -27,6 +30,8 @@ _MESSAGE_WORDS = {
     "longrange": LONG_RANGE,
     "extendedclassb": "19",
     "static": "5",
+    "binary|safety|interrogat|acknowledg|assign|management|inquiry": "8",  # all without a fix
+    "^pos|position|location|dynamic|^class[ab]": "1",
 }
 # A distance from the antenna at its ceiling means "this much or more".
 _SIZES = {
@@ -41,7 +46,7 @@ def _station(text: str) -> str | None:
     return "not a ship" if not_a_ship else None
 
 
-def _message_type(text: str) -> str:
+def message_type(text: str) -> str:
     if number := re.fullmatch(r"0*(\d+)([.,]0*)?", text):
         return number[1]
     return next((n for words, n in _MESSAGE_WORDS.items() if re.search(words, squash(text))), text)
@@ -49,11 +54,11 @@ def _message_type(text: str) -> str:
 
 def _from_antenna(side: str, letter: str) -> Column:
     names = f"to {side}, dimension to {side}, dim {side}, dim {letter}, size {letter}"
-    return Column(
-        "number", f"{names}, dimension {letter}, reference point {letter}, {letter}", unit="m"
-    )
+    return Column("number", f"{names}, dimension {letter}, reference point {letter}", unit="m")
 
 
+_SIDES = {"bow": "a", "stern": "b", "port": "c", "starboard": "d"}
+ANTENNA = {f"to_{side}_m": _from_antenna(side, letter) for side, letter in _SIDES.items()}
 RESULT = {
     "mmsi": Column("integer", f"{headers.MMSI}, user id, ssvid, {SHIP_ID}", required=True),
     "time": Column(
@@ -90,16 +95,17 @@ RESULT = {
     "beam_m": Column("number", headers.BEAM, unit="m", typical=(0, 999)),
 }
 FIELDS = RESULT | {
-    "to_bow_m": _from_antenna("bow", "a"),
-    "to_stern_m": _from_antenna("stern", "b"),
-    "to_port_m": _from_antenna("port", "c"),
-    "to_starboard_m": _from_antenna("starboard", "d"),
+    # Only in AIS does a letter alone stand for a distance from the antenna.
+    **{
+        key: replace(column, names=f"{column.names}, {letter}")
+        for (key, column), letter in zip(ANTENNA.items(), _SIDES.values(), strict=True)
+    },
     "north_south": Column("text", "ns, lat hemisphere, lat dir, latitude direction"),
     "east_west": Column("text", "ew, lon hemisphere, lon dir, longitude direction"),
     "message_type": Column(
         "text",
         "msg type, message id, msg id, message nr, message no, message number, msg nr",
-        spelling=_message_type,
+        spelling=message_type,
     ),
     "station": Column("text", "type of mobile", spelling=_station),
     "anonymous_id": Column("text"),
@@ -139,9 +145,18 @@ def has_no_ships_mmsi(fixes: pd.DataFrame) -> np.ndarray:
             (country_after(0, thousands // 10) & ~afloat.to_numpy())  # coast stations
             | country_after(111, thousands)  # rescue aircraft
             | country_after(99, thousands // 10)  # aids to navigation
-            | np.isin(thousands // 1000, [970, 972, 974])  # distress beacons
+            | np.isin(thousands // 1000, [970, 972, 974, 979])  # distress beacons and net buoys
         )
     return found
+
+
+def size_m(values: pd.DataFrame, size: str, stated: np.ndarray) -> np.ndarray:
+    """The stated length or beam or, failing that, the sum of the distances from the antenna."""
+    one, other, ceiling = _SIZES[size]
+    if one not in values or other not in values:
+        return stated
+    ends = values[[one, other]].to_numpy()
+    return np.where((stated > 0) | ~(ends < ceiling).all(axis=1), stated, ends.sum(axis=1))
 
 
 def standardise(values: pd.DataFrame) -> pd.DataFrame:
@@ -156,11 +171,8 @@ def standardise(values: pd.DataFrame) -> pd.DataFrame:
         if (outside := (numbers < low) | (numbers >= high)).any():
             table[key] = np.where(outside, np.nan, numbers)
 
-    for key, (one, other, ceiling) in _SIZES.items():
-        if one in values and other in values:
-            ends = values[[one, other]].to_numpy()
-            summed = np.where((ends < ceiling).all(axis=1), ends.sum(axis=1), np.nan)
-            table[key] = np.where(np.asarray(table[key]) > 0, table[key], summed)
+    for key in _SIZES:
+        table[key] = size_m(values, key, np.asarray(table[key]))
     keep_between("length_m", 1e-9, 511)
     keep_between("beam_m", 1e-9, 126)
     keep_between("draught_m", 1e-9, np.inf)

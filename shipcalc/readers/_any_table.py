@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shipcalc._io import Column, Options, ReadError, Source, quoted
+from shipcalc._io.notices import warn_of_unused
 from shipcalc._io.numbers import to_numbers
 from shipcalc._io.parsing import in_utc
 from shipcalc._io.rows import ORIGIN, join, parsers, read_rows, split
@@ -53,12 +54,13 @@ def read_table(
     -------
     DataFrame
         A column for each of `fields`, all missing where the file lacks it. Times are in UTC.
-        Totals, notes and rows without a required value are in :func:`shipcalc.left_out`.
+        Totals, notes, and rows with an unreadable cell or without a required value are in
+        :func:`shipcalc.left_out`.
 
     Raises
     ------
     ReadError
-        If a required column is absent, or a cell is unreadable or ambiguous.
+        If a required column is absent, most of a column is unreadable, or a cell is ambiguous.
 
     Examples
     --------
@@ -69,19 +71,11 @@ def read_table(
     """
     if reserved := set(fields) & set(ORIGIN):
         raise ValueError(f"fields: {reserved.pop()!r} is kept for the record of rows left out")
-    options = Options(
-        columns=columns,
-        units=units,
-        day_first=day_first,
-        time_zone=time_zone,
-        decimal=decimal,
-        encoding=encoding,
-        members=members,
-    )
+    options = Options(columns, units, day_first, time_zone, decimal, encoding, members)
     parts = []
     for parser in parsers(source, fields, options):
-        parser.refuse_twins()
-        parts += read_rows(parser)
+        parts.append(read_rows(parser))
+        warn_of_unused(parser.table, parser.wanted, parser.found, useful=fields)
     return split(join(parts, fields), list(fields))
 
 

@@ -6,13 +6,12 @@ from collections.abc import Mapping
 import pandas as pd
 
 from shipcalc._core.vocabulary import headers, register_ship_type
-from shipcalc._io import Column, Options, ReadError, Source, quoted
+from shipcalc._io import Column, Options, Source
 from shipcalc._io.rows import join, leave_out, parsers, read_rows, split
 
 _PORTS = "ports under a MS jurisdiction"
 _VOYAGES = "CO2 emissions from all voyages"
 _FIELDS = {
-    # From 2024 the company's IMO number and name follow the ship's, under the same headers.
     "imo": Column("integer", headers.IMO, required=True),
     "name": Column("text", headers.NAME),
     "ship_type": Column("text", headers.SHIP_TYPE, spelling=register_ship_type),
@@ -57,11 +56,8 @@ def _derive(rows: pd.DataFrame) -> pd.DataFrame:
     period = rows["year"]  # "2024", or "2024 (1/1 - 21/10)" for part of a year
     digits = period.str.replace(r"^2[., ]0", "20", regex=True)  # with a thousands separator
     year = digits.str.extract(r"^((?:19|20)\d\d)\b", expand=False).astype("Int64")
-    for _, row in rows[year.isna() & rows["reason"].isna()].head(1).iterrows():
-        raise ReadError(
-            f"{row['file']}, row {row['row']}: the reporting period {quoted(row['year'])} "
-            "is not a year."
-        )
+    rows = rows.assign(text=rows["text"].fillna(period.where(year.isna())))
+    rows = leave_out(rows, year.isna(), "unreadable year")
     on_partial_sheet = rows["file"].str.contains(r", sheet [^/]*partial[^/]*$", case=False)
     # A number after "Not Applicable", or on its own, is of no known index, so it stays missing.
     efficiency = rows["efficiency_kind"].str.extract(
@@ -131,8 +127,6 @@ def read_mrv(
            imo  year  fuel_t  distance_nm
     0  9000003  2021  1200.0      15000.0
     """
-    options = Options(
-        columns=columns, units=units, decimal=decimal, encoding=encoding, members=members
-    )
-    parts = [rows for parser in parsers(source, _FIELDS, options) for rows in read_rows(parser)]
+    options = Options(columns, units, decimal=decimal, encoding=encoding, members=members)
+    parts = [read_rows(parser) for parser in parsers(source, _FIELDS, options)]
     return split(_one_row_per_ship_and_year(_derive(join(parts, _FIELDS))), list(_FIELDS))

@@ -1,48 +1,35 @@
 """Decode NMEA logs with pyais, into the columns that a table of AIS messages has."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache, reduce
 from operator import xor
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
-from shipcalc._io import Options, ReadError, quoted
+from shipcalc._io import ReadError
 from shipcalc._io.lines import Lines
-from shipcalc._io.parsing import Batch, faults_table, in_utc, to_text
-from shipcalc._io.times import DayOrderNeeded, day_orders_shown, to_times
+from shipcalc._io.tables import Cells, Lost, Table, from_objects
 from shipcalc._io.times_in_lines import time_beside
 from shipcalc.readers._ais_columns import FIELDS
+from shipcalc.readers._nmea_clock import Clock
 
 HAS_SENTENCES = re.compile(r"![A-Z]{2}VD[MO],\d,\d,")
 _BLOCK_BYTES = 2**22
 # A tag block, an AIS sentence or another sentence, each with its checksum.
 _PIECE = re.compile(
-    rb"(?:\\(?P<tags>[a-z]:[^\\*!]{0,300})"
-    rb"|!(?P<ais>(?P<talker>\w\wVD[MO]),(?P<total>\d),(?P<number>\d),(?P<sequence>\d{0,9}),"
-    rb"(?P<channel>\w?),(?P<payload>[^,]{0,300}),(?P<fill>\d))"
-    rb"|\$(?P<other>[A-Z]{4,6},[^*$!\\]{0,300}))\*(?P<sum>[0-9A-Fa-f]{2})"
-    rb"|\\(?P<unchecked>[a-z]:[^\\*!]{0,300})\\"
+    r"(?:\\(?P<tags>[a-z]:[^\\*!]{0,300})"
+    r"|!(?P<ais>(?P<talker>\w\wVD[MO]),(?P<total>\d),(?P<number>\d),(?P<sequence>\d{0,9}),"
+    r"(?P<channel>\w?),(?P<payload>[^,]{0,300}),(?P<fill>\d))"
+    r"|\$(?P<other>[A-Z]{4,6},[^*$!\\]{0,300}))\*(?P<sum>[0-9A-Fa-f]{2})"
+    r"|\\(?P<unchecked>[a-z]:[^\\*!]{0,300})\\",
+    re.ASCII,
 )
-_TAG = re.compile(rb"(?:^|,)([cgs]):([^,]*)")
-_CLOCK = rb"(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)(?:\.(?P<fraction>\d*))?"
-# Sentences that tell the time, and whether it holds for more than the next message.
-_TIME_SENTENCES = {
-    re.compile(
-        rb"PGHP,1,(?P<year>\d{4}),(?P<month>\d\d?),(?P<day>\d\d?),"
-        rb"(?P<hour>\d\d?),(?P<minute>\d\d?),(?P<second>\d\d?),(?P<milli>\d{1,3}),"
-    ): False,
-    re.compile(rb"..ZDA,%b,(?P<day>\d\d),(?P<month>\d\d),(?P<year>\d{4})" % _CLOCK): True,
-    re.compile(
-        rb"..RMC,%b,A,(?:[^,]*,){6}(?P<day>\d\d)(?P<month>\d\d)(?P<year>\d\d)," % _CLOCK
-    ): True,
-}
-_STATIC_TYPES = b"5CH"  # the first character of the payload of messages 5, 19 and 24
-_MAY_BE_STATIC = re.compile(rb"\$|VD[MO],(?:[^1]|1,1,\d*,\w?,[%b])" % _STATIC_TYPES)
-_POSITION_TYPES = b"12349;BEK"  # messages 1 to 4, 9, 11, 18, 21 and 27
+_TAG = re.compile(r"(?:^|,)([cgs]):([^,]*)")
+_STATIC_TYPES = "5CH"  # the first character of the payload of messages 5, 19 and 24
+_POSITION_TYPES = "12349;BEK"  # messages 1 to 4, 9, 11, 18, 21 and 27
+_MAY_BE_STATIC = re.compile(rf"\$|VD[MO],(?:[^1]|1,1,\d*,\w?,[{_STATIC_TYPES}])")
 _ATTRIBUTES = {
     "message_type": "msg_type",
     "mmsi": "mmsi",
@@ -61,60 +48,62 @@ _ATTRIBUTES = {
     "ship_type": "ship_type",
     "name": "shipname",
 }
-_Fault = tuple[int, str, bytes]  # row, reason and line
 
 
 class _Sentence(NamedTuple):
     row: int
-    match: re.Match[bytes]
-    tags: dict[bytes, bytes]
-    time: bytes
+    match: re.Match[str]
+    tags: dict[str, str]
+    time: str  # in its tag block or beside it, or else by the log's clock
+    is_by_clock: bool
 
 
-def _is_intact(piece: re.Match[bytes]) -> bool:
+def _checksum(text: str) -> int:
+    return reduce(xor, text.encode(), 0)
+
+
+def _is_intact(piece: re.Match[str]) -> bool:
     body = piece["ais"] or piece["tags"] or piece["other"]
-    if not body or reduce(xor, body) == int(piece["sum"], 16):
+    if not body or _checksum(body) == int(piece["sum"], 16):
         return True
     # Norway's logs put the group in front of a tag block, and keep the checksum of the rest.
-    return body[:2] == b"g:" and reduce(xor, body.partition(b",")[2], 0) == int(piece["sum"], 16)
+    return body[:2] == "g:" and _checksum(body.partition(",")[2]) == int(piece["sum"], 16)
 
 
-def _time_told(sentence: bytes) -> tuple[bytes, bool] | None:
-    for pattern, lasts in _TIME_SENTENCES.items():
-        if told := pattern.match(sentence):
-            parts = told.groupdict(b"")
-            numbers = [
-                int(parts[key]) for key in ("year", "month", "day", "hour", "minute", "second")
-            ]
-            numbers[0] += 2000 * (numbers[0] < 100)
-            fraction = parts.get("fraction") or parts.get("milli", b"").zfill(3)
-            return b"%d-%02d-%02dT%02d:%02d:%02d." % tuple(numbers) + fraction + b"Z", lasts
-    return None
-
-
-def _time_beside(before: bytes, after: bytes) -> bytes:
-    return time_beside(before.decode("latin-1"), after.decode("latin-1")).encode("latin-1")
+def _time_on_line(pieces: list[re.Match[str]], index: int) -> str:
+    """Times lead their sentences if one leads the line, and otherwise follow them."""
+    line = pieces[0].string
+    first, last = line[: min(pieces[0].start(), 500)], line[pieces[-1].end() :][-500:]
+    time = time_beside(first, last) if first or last else ""
+    if len(pieces) == 1:
+        return time
+    gap = index if time_beside(first, "") else index + 1
+    if 0 < gap < len(pieces):
+        return time_beside("", line[pieces[gap - 1].end() : pieces[gap].start()]) or time
+    return time
 
 
 @lru_cache(maxsize=1024)
 def _whole_fields(kind: Any, bits: int) -> list[str]:
-    """Those of `_ATTRIBUTES` that end within so many bits of a message, and "" for the others."""
-    fields = kind.fields()
-    ends = np.cumsum([field.metadata["width"] for field in fields])
-    whole = {field.name for field, end in zip(fields, ends, strict=True) if end <= bits}
-    return [name if name in whole else "" for name in _ATTRIBUTES.values()]
+    """The attributes that we use and that end within so many bits of a message."""
+    ends = np.cumsum([field.metadata["width"] for field in kind.fields()])
+    whole = (field.name for field, end in zip(kind.fields(), ends, strict=True) if end <= bits)
+    return [name for name in whole if name in _ATTRIBUTES.values()]
 
 
-def _decode(payload: bytes, fill: int) -> tuple[Any, ...]:
-    """The values of `_ATTRIBUTES`, or none. pyais would make a number of a field cut short."""
+def _decode(payload: str, fill: int) -> dict[str, Any]:
+    """A message's attributes, or none. pyais would make a number of a field cut short."""
     import pyais
 
     try:
-        message = pyais.decode(b"!AIVDM,1,1,,A,%b,%d*00" % (payload, fill))
+        message = pyais.decode(f"!AIVDM,1,1,,A,{payload},{fill}*00")
     except (pyais.exceptions.AISBaseException, ValueError, IndexError):
-        return ()
+        return {}
     names = _whole_fields(type(message), 6 * len(payload) - fill)
-    return tuple([getattr(message, name) if name else None for name in names])
+    values = (getattr(message, name) for name in names)
+    return {
+        name: int(x) if isinstance(x, int) else x for name, x in zip(names, values, strict=True)
+    }
 
 
 # A ship repeats her static report every six minutes, and it is the slowest to decode.
@@ -124,151 +113,116 @@ _decode_static = lru_cache(maxsize=2**15)(_decode)
 class _Receiver:
     """Takes lines in order, and gives whole messages with their times."""
 
-    def __init__(self, kinds: bytes, check_tags: bool) -> None:
-        self.faults: list[_Fault] = []
+    def __init__(self, kinds: str, check_tags: bool) -> None:
+        self.lost: list[Lost] = []
+        self.clock = Clock()
         self._kinds, self._check_tags = kinds, check_tags
-        self._time, self._time_lasts = b"", False
         # Parts received so far, by station, channel and sequence number.
-        self._waiting: dict[tuple[bytes, ...], list[_Sentence]] = {}
+        self._waiting: dict[tuple[str, ...], list[_Sentence]] = {}
 
-    def messages(self, row: int, line: bytes) -> Iterator[list[_Sentence]]:
+    def messages(self, row: int, line: str) -> Iterator[dict[str, Any]]:
+        """Yield the attributes of each message that this line completes, with its row and time."""
+        for sentence in self._sentences(row, line):
+            parts = [sentence] if sentence.match["total"] == "1" else self._joined(sentence)
+            payload = "".join([part.match["payload"] for part in parts])
+            if not parts or payload[:1] not in self._kinds:
+                continue
+            decode = _decode_static if payload[:1] in _STATIC_TYPES else _decode
+            timed = next((part for part in parts if part.time), sentence)
+            if not (message := decode(payload, int(sentence.match["fill"]))):
+                self._lose(row, "undecodable message", line)
+            elif timed.is_by_clock and self.clock.has_stopped(message):
+                self._lose(row, "the log's clock has stopped", line)
+            else:
+                yield message | {"row": parts[0].row, "time": timed.time}
+
+    def _sentences(self, row: int, line: str) -> Iterator[_Sentence]:
+        """Yield the intact AIS sentences of a line. Its other sentences may set the clock."""
         pieces = list(_PIECE.finditer(line))
-        if not pieces and line.strip() and not re.search(rb"\$[A-Z]{4,6},", line):
-            self.faults.append((row, "not an AIS sentence", line))
-        tags: dict[bytes, bytes] = {}
-        intact = True
+        tag_blocks: list[re.Match[str]] = []  # since the last AIS sentence
         for index, piece in enumerate(pieces):
             if piece["other"]:
-                told = _time_told(piece["other"])
-                if told:  # after a damaged one, the time is not known
-                    self._time, self._time_lasts = told if _is_intact(piece) else (b"", False)
-                elif piece["other"][2:5] in (b"ZDA", b"RMC"):
-                    self._time = b""
+                self.clock.set(piece["other"], is_intact=_is_intact(piece))
             elif not piece["ais"]:
-                tags |= _TAG.findall(piece["tags"] or piece["unchecked"])
-                intact &= not self._check_tags or _is_intact(piece)
-                if piece is pieces[-1] and b"!" in line[piece.end() :]:
-                    self.faults.append((row, "not an AIS sentence", line))
+                tag_blocks.append(piece)
             else:
-                told_time, self._time = self._time, self._time if self._time_lasts else b""
-                if piece["total"] == b"1" and piece["payload"][:1] not in self._kinds:
-                    pass
-                elif intact and _is_intact(piece):
-                    time = tags.get(b"c") or self._time_on_line(pieces, index) or told_time
-                    yield from self._joined(_Sentence(row, piece, tags, time))
-                else:
-                    self.faults.append((row, "wrong checksum", line))
-                tags, intact = {}, True
+                blocks, tag_blocks, clock_time = tag_blocks, [], self.clock.take()
+                if piece["total"] == "1" and piece["payload"][:1] not in self._kinds:
+                    continue
+                if not all(map(_is_intact, [piece, *blocks] if self._check_tags else [piece])):
+                    self._lose(row, "wrong checksum", line)
+                    continue
+                tags = dict(_TAG.findall(",".join(x["tags"] or x["unchecked"] for x in blocks)))
+                own_time = tags.get("c") or _time_on_line(pieces, index)
+                yield _Sentence(row, piece, tags, own_time or clock_time, not own_time)
+        is_noise = not pieces and line.strip() and not re.search(r"\$[A-Z]{4,6},", line)
+        if is_noise or (tag_blocks and "!" in line[pieces[-1].end() :]):
+            self._lose(row, "not an AIS sentence", line)
 
-    @staticmethod
-    def _time_on_line(pieces: list[re.Match[bytes]], index: int) -> bytes:
-        """Times lead their sentences if one leads the line, and otherwise follow them."""
-        line = pieces[0].string
-        first, last = line[: min(pieces[0].start(), 500)], line[pieces[-1].end() :][-500:]
-        time = _time_beside(first, last) if first or last else b""
-        if len(pieces) == 1:
-            return time
-        gap = index if _time_beside(first, b"") else index + 1
-        if 0 < gap < len(pieces):
-            return _time_beside(b"", line[pieces[gap - 1].end() : pieces[gap].start()]) or time
-        return time
-
-    def _joined(self, sentence: _Sentence) -> Iterator[list[_Sentence]]:
-        parts = [sentence]
+    def _joined(self, sentence: _Sentence) -> list[_Sentence]:
+        """All the parts of a message if this is its last, and otherwise none."""
         total, number = sentence.match.group("total", "number")
-        if total != b"1":
-            station = sentence.tags.get(b"g", b"").split(b"-")[-1] or sentence.tags.get(b"s", b"")
-            key = (station, *sentence.match.group("talker", "channel", "sequence", "total"))
-            if number != b"1" and key not in self._waiting and (b"", *key[1:]) in self._waiting:
-                key = (b"", *key[1:])
-            earlier = self._waiting.pop(key, [])
-            if len(earlier) + 1 == int(number):
-                parts = earlier + parts
-            else:
-                self._lose(earlier if number == b"1" else earlier + parts)
-                if number != b"1":
-                    return
-            if number != total:
-                self._waiting[key] = parts
-                return
-        if parts[0].match["payload"][:1] in self._kinds:
-            yield parts
+        station = sentence.tags.get("g", "").split("-")[-1] or sentence.tags.get("s", "")
+        key = (station, *sentence.match.group("talker", "channel", "sequence", "total"))
+        if number != "1" and key not in self._waiting:
+            key = ("", *key[1:])  # its first part named no station
+        parts = [*self._waiting.pop(key, []), sentence]
+        if len(parts) != int(number):  # only a first part can start afresh
+            lost, parts = (parts[:-1], [sentence]) if number == "1" else (parts, [])
+            self._lose_parts(lost)
+        if parts and number != total:
+            self._waiting[key] = parts
+        return parts if number == total else []
 
-    def _lose(self, parts: list[_Sentence]) -> None:
-        self.faults += [(part.row, "incomplete message", part.match.string) for part in parts]
+    def _lose(self, row: int, reason: str, line: str) -> None:
+        self.lost.append(Lost(row, reason, line[:1000]))
+
+    def _lose_parts(self, parts: list[_Sentence]) -> None:
+        for part in parts:
+            self._lose(part.row, "incomplete message", part.match.string)
 
     def finish(self) -> None:
         for parts in self._waiting.values():
-            self._lose(parts)
+            self._lose_parts(parts)
 
 
-class NmeaLog:
-    """Reads a log in batches, as `Parser` reads a table. Its rows are messages, not lines."""
+class NmeaLog(Table):
+    """A log as a table. Its rows are messages, of which a line may hold several."""
 
-    def __init__(self, lines: Lines, options: Options) -> None:
-        self.name = lines.member.name
-        self._lines, self._time_zone, self._day_first = lines, options.time_zone, options.day_first
+    lines: Lines
+    has_data = True
+
+    def __init__(self, lines: Lines) -> None:
+        self.name, self.lines = lines.member.name, lines
+        self.header, self.top = ["time", *_ATTRIBUTES], []
         # Some loggers write 00 for every tag block's checksum.
         self._check_tags = set(re.findall(r"\*(\w\w)\\+!", lines.start)) != {"00"}
 
-    def batches(self, *, static_only: bool = False) -> Iterator[Batch]:
-        kinds = _STATIC_TYPES if static_only else _STATIC_TYPES + _POSITION_TYPES
-        receiver = _Receiver(kinds, self._check_tags)
-        row, timed, decoded, spelling = 0, False, False, ""
-        for block, done in self._lines.blocks(_BLOCK_BYTES):
-            messages = []
-            for line in block.splitlines():
+    def batches(
+        self, kinds: Mapping[int, str], decimal: str | None, *, static_only: bool = False
+    ) -> Iterator[Cells]:
+        types = _STATIC_TYPES if static_only else _STATIC_TYPES + _POSITION_TYPES
+        receiver, row, are_timed = _Receiver(types, self._check_tags), 0, set()
+        for block, done in self.lines.blocks(_BLOCK_BYTES):
+            messages: list[dict[str, Any]] = []
+            for line in map(bytes.decode, block.splitlines()):
                 row += 1
-                if static_only and not _MAY_BE_STATIC.search(line):
-                    continue
-                for parts in receiver.messages(row, line):
-                    payload = b"".join([part.match["payload"] for part in parts])
-                    decode = _decode_static if payload[:1] in _STATIC_TYPES else _decode
-                    if values := decode(payload, int(parts[-1].match["fill"])):
-                        time = next((part.time for part in parts if part.time), b"")
-                        messages.append((parts[0].row, time.decode(errors="replace"), *values))
-                    else:
-                        receiver.faults.append((row, "undecodable message", line))
-            batch = self._batch(messages, receiver.faults, done)
-            timed, decoded = timed or batch.values["time"].count() > 0, decoded or bool(messages)
-            spelling = spelling or next((str(time) for _, time, *_ in messages if time), "")
-            yield batch
-        if spelling and not timed and not static_only:
-            raise ReadError(
-                f"{self.name}: the time {quoted(spelling)} is not understood. It needs a date, "
-                "and any zone as an offset such as +01:00."
-            )
-        if decoded and not timed and not static_only:
+                if not static_only or _MAY_BE_STATIC.search(line):
+                    messages += receiver.messages(row, line)
+            are_timed |= {bool(message["time"]) for message in messages}
+            yield self._cells(messages, receiver, done)
+        if are_timed == {False} and not static_only:
             raise ReadError(
                 f"{self.name}: the NMEA sentences have no times. AIS does not send the date, so "
                 "the receiver must add it, as in the tag block \\c:1565218798*53\\."
             )
         receiver.finish()
-        yield self._batch([], receiver.faults, 1.0)
+        yield self._cells([], receiver, 1.0)
 
-    def _times(self, texts: pa.Array) -> np.ndarray:
-        try:
-            return to_times(texts, self._day_first, self._time_zone).values
-        except DayOrderNeeded as error:
-            if len(orders := day_orders_shown(texts)) != 1:
-                raise ReadError(f"{self.name}: {error}") from None
-            self._day_first = orders.pop()
-            return self._times(texts)
-
-    def _batch(self, messages: list[tuple[Any, ...]], faults: list[_Fault], done: float) -> Batch:
-        """A line may hold several messages, so the line's number is a column: `row`."""
-        table = pd.DataFrame(messages, columns=["row", "time", *_ATTRIBUTES], dtype=object)
-        values: dict[str, Any] = {"row": table["row"].to_numpy(np.int64)}
-        values["time"] = in_utc(self._times(pa.array(table["time"], pa.string())))
-        for key in _ATTRIBUTES:
-            if FIELDS[key].kind == "text":
-                texts = [str(int(cell)) if isinstance(cell, int) else cell for cell in table[key]]
-                values[key] = to_text(pa.array(texts, pa.string()), FIELDS[key])
-            else:
-                values[key] = table[key].to_numpy(float)
-        rows, reasons, lines = zip(*faults, strict=True) if faults else ((), (), ())
-        faults.clear()
-        numbers = len(messages) + np.arange(len(rows))  # numbered on from the messages
-        texts = [line[:1000].decode(errors="replace") for line in lines]
-        lost = faults_table(numbers, reasons, texts).assign(row=np.array(rows, dtype=np.int64))
-        return Batch(pd.DataFrame(values), lost, done)
+    def _cells(self, messages: list[dict[str, Any]], receiver: _Receiver, done: float) -> Cells:
+        columns = {}
+        for position, key in enumerate(self.header):
+            attribute = _ATTRIBUTES.get(key, key)
+            columns[position] = from_objects([x.get(attribute) for x in messages], FIELDS[key].kind)
+        lost, receiver.lost = receiver.lost, []
+        return Cells(columns, np.array([x["row"] for x in messages], np.int64), done, lost)

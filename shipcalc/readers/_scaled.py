@@ -110,7 +110,7 @@ def refuse_if_scaled(parser: Parser, values: pd.DataFrame) -> None:
 def notice_raw_draughts(parser: Parser) -> None:
     """Tables of mixed messages may keep the draught as AIS sends it, in whole decimetres."""
     match = parser.found.get("draught_m")
-    if not match or match.note or "draught_m" in (parser.options.units or {}):
+    if not match or match.has_unit:
         return
     for values, _, _ in parser.batches():
         if (values["draught_m"] > 0).any():

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from shipcalc._core.constants import NO_BEAM_M, NO_LENGTH_M, REGISTER_UNKNOWN
-from shipcalc._core.vocabulary import headers, register_ship_type, squash
+from shipcalc._core.vocabulary import ais_ship_type, headers, register_ship_type, squash
 from shipcalc._io import Column, Options, Parser, Source, factor
-from shipcalc._io.errors import UnknownLayout, columns_found, quoted
-from shipcalc._io.rows import cell_error, join, leave_out, parsers, read_rows, split
-from shipcalc.readers._ais_columns import ANONYMOUS
+from shipcalc._io.notices import warn_of_unused
+from shipcalc._io.rows import join, leave_out, leave_out_impossible, parsers, read_rows, split
+from shipcalc.readers._ais_columns import ANONYMOUS, ANTENNA, size_m
 
 
 def _metres(names: str) -> Column:
@@ -29,12 +29,19 @@ def _year_of_date(text: str) -> str:
     return (date[1] or date[2]) if date else text
 
 
+def _ship_type(text: str) -> str | None:
+    """A list that was made from AIS has AIS's codes."""
+    return (ais_ship_type if re.fullmatch(r"([2-9]\d|0)(\.0*)?", text) else register_ship_type)(
+        text
+    )
+
+
 _LARGE = (1000, 999_999)  # nobody gives these to three decimals
 _ALWAYS = {
     "imo": Column("integer", headers.IMO),
     "mmsi": Column("integer", headers.MMSI),
     "name": Column("text", headers.NAME),
-    "ship_type": Column("text", f"{headers.SHIP_TYPE}, category", spelling=register_ship_type),
+    "ship_type": Column("text", f"{headers.SHIP_TYPE}, category", spelling=_ship_type),
     "dwt_t": Column("number", headers.DWT, unit="t", typical=_LARGE),
     "loa_m": _metres(headers.LOA),
     "beam_m": _metres(headers.BEAM),
@@ -100,75 +107,83 @@ _WHEN_PRESENT = {
     "flag": Column("text", "flag state, flag name"),
     "group": Column("text", "size group"),
 }
-_FIELDS = _ALWAYS | _WHEN_PRESENT
+_FIELDS = _ALWAYS | _WHEN_PRESENT | ANTENNA
 _IDENTITY = ["imo", "mmsi", "name"]
-_RANGES = {"imo": (1_000_000, 9_999_999), "mmsi": (1, 999_999_999), "year_built": (1800, 2200)}
+# No method multiplies by these, so a ship is kept without one that cannot be right.
+_LABELS = {"imo": (1_000_000, 9_999_999), "mmsi": (1, 999_999_999), "year_built": (1800, 2200)}
 _UNKNOWN = [*REGISTER_UNKNOWN, -999, -9999]
 _AIS_CEILINGS = {"loa_m": NO_LENGTH_M, "beam_m": NO_BEAM_M}  # in lists that were made from AIS
-_NEEDED = [
-    "ship_type",
-    "dwt_t",
-    "loa_m",
-    "beam_m",
-    "design_draught_m",
-    "power_kw",
-    "design_speed_kn",
-]
+_NEEDED = [key for key in _ALWAYS if key not in (*_IDENTITY, "lightship_t", "year_built")]
 # Columns that show a list to be a tracking site's view of the present moment.
 _OF_THE_MOMENT = re.compile(
     "lat(itude)?|course|cog|heading|(reported)?(destination|eta)|nav(igation(al)?)?status|"
     "current(port|location)|.*(last|latest)position.*|vesseltype(generic|detailed)"
 )
 _OFTEN_IN_THOUSANDS = {
-    "dwt_t": ("deadweight", "t"),
-    "lightship_t": ("lightship weight", "t"),
-    "power_kw": ("power", "kW"),
+    "dwt_t": "deadweight",
+    "lightship_t": "lightship weight",
+    "power_kw": "power",
 }
 
 
 def _check_values(parser: Parser, rows: pd.DataFrame) -> pd.DataFrame:
-    """Registers write 0 or -99 for an unknown value. Other impossible values are errors."""
+    """Registers write 0 or -99 for an unknown value. Other impossible values are mistakes."""
     for key, match in parser.found.items():
-        if _FIELDS[key].kind == "text":
-            continue
-        written = (rows[key] / match.scale).round(6)
-        rows[key] = rows[key].mask(written.isin(_UNKNOWN) | (written == _AIS_CEILINGS.get(key)))
-        if key == "year_built":  # 201203 is March 2012
-            with_month = (rows[key] > 190_000) & (rows[key] % 100 <= 12)
-            rows[key] = rows[key].mask(with_month, rows[key] // 100)
-        low, high = _RANGES.get(key, (0, float("inf")))
-        impossible = rows[((rows[key] < low) | (rows[key] > high)) & rows["reason"].isna()]
-        if key == "mmsi":
-            impossible = impossible[~impossible[key].between(ANONYMOUS[0], ANONYMOUS[-1])]
-        for row, value in impossible[["row", key]].head(1).itertuples(index=False):
-            raise cell_error(parser, key, row, f"{value:.12g} is not a possible {key}.")
-    _refuse_thousands(parser, rows)
+        if _FIELDS[key].kind != "text" and key not in ANTENNA:
+            written = (rows[key] / match.scale).round(6)
+            rows[key] = rows[key].mask(written.isin(_UNKNOWN) | (written == _AIS_CEILINGS.get(key)))
+    rows = _without_bad_labels(parser, rows)
+    for key, size in (("loa_m", "length_m"), ("beam_m", "beam_m")):
+        metres = size_m(rows, size, rows[key].to_numpy())
+        rows[key] = rows[key].mask(metres > 0, metres)
+    for key in (key for key in parser.found if _FIELDS[key].kind == "number"):
+        rows = leave_out_impossible(parser, rows, key, rows[key] < 0, f"is not a possible {key}.")
+    return _without_thousands(parser, rows)
+
+
+def _without_bad_labels(parser: Parser, rows: pd.DataFrame) -> pd.DataFrame:
+    year = rows["year_built"]  # 201203 is March 2012
+    rows["year_built"] = year.mask((year > 190_000) & (year % 100 <= 12), year // 100)
+    for key, (low, high) in _LABELS.items():
+        is_anonymous = rows[key].between(ANONYMOUS[0], ANONYMOUS[-1]) & (key == "mmsi")
+        impossible = ((rows[key] < low) | (rows[key] > high)) & ~is_anonymous
+        unreadable = (rows["reason"] == f"unreadable {key}") & rows[list(_FIELDS)].notna().any(
+            axis=1
+        )
+        written = rows["text"].where(unreadable, rows[key].map("{:.12g}".format))
+        if bad := [
+            f"{x!r} in row {rows['row'][i]}" for i, x in written[impossible | unreadable].items()
+        ]:
+            warnings.warn(
+                f"{parser.table.name}: {len(bad):,} ship(s) kept without their {key}, which is not "
+                f"a possible one: {', '.join(bad[:10])}{' and more' if bad[10:] else ''}.",
+                stacklevel=4,
+            )
+        rows[key], rows["reason"] = rows[key].mask(impossible), rows["reason"].mask(unreadable)
     return rows
 
 
-def _refuse_thousands(parser: Parser, rows: pd.DataFrame) -> None:
+def _without_thousands(parser: Parser, rows: pd.DataFrame) -> pd.DataFrame:
     """No large ship has under 100 kW, or under a tonne for each metre of her length."""
-    size = rows.reindex(columns=["loa_m", "dwt_t", "gross_tonnage", "power_kw"])
-    large = (size["loa_m"] > 100) | (size["dwt_t"] > 5000)
+    large = (rows["loa_m"] > 100) | (rows["dwt_t"] > 5000)
     # Only boats have under 100 kW, so a list of other ships that mostly do is in megawatts.
-    boat = (size["loa_m"] < 30) | (size[["dwt_t", "gross_tonnage"]].max(axis=1) < 200)
+    boat = (rows["loa_m"] < 30) | (rows[["dwt_t", "gross_tonnage"]].max(axis=1) < 200)
     stated = "power_kw" in (parser.options.units or {})
-    in_megawatts = ~boat & (not stated and size["power_kw"][~boat].dropna().median() < 100)
-    for key, (word, unit) in _OFTEN_IN_THOUSANDS.items():
-        if key not in rows:
-            continue
-        least = size["loa_m"].clip(lower=100).fillna(100) if unit == "t" else 100
-        doubtful = large | in_megawatts if unit == "kW" else large
-        for _, row in rows[doubtful & (rows[key] < least)].iterrows():
-            problem = (
-                f"{row[key]:g} {unit} is too little {word} for a ship of this size. If the column "
-                f'is in thousands of {unit}, say so with units={{"{key}": 1000}}.'
-            )
-            raise cell_error(parser, key, row["row"], problem)
+    in_megawatts = ~boat & (not stated and rows["power_kw"][~boat].dropna().median() < 100)
+    for key, word in _OFTEN_IN_THOUSANDS.items():
+        unit = _FIELDS[key].unit
+        least = rows["loa_m"].clip(lower=100).fillna(100) if unit == "t" else 100
+        too_little = (large | in_megawatts if unit == "kW" else large) & (rows[key] < least)
+        problem = (
+            f"{unit} is too little {word} for a ship of this size. If the column "
+            f'is in thousands of {unit}, say so with units={{"{key}": 1000}}.'
+        )
+        rows = leave_out_impossible(parser, rows, key, too_little, problem)
+    return rows
 
 
 def _set_aside_present_values(parser: Parser) -> None:
-    """A speed or draught in ballast, or of the present moment, is not the design value."""
+    """A speed or draught of the present moment is not the design value."""
     table, found = parser.table, parser.found
     speed = found.get("design_speed_kn")
     speeds = table.first_values(speed.position) if speed else []
@@ -176,38 +191,21 @@ def _set_aside_present_values(parser: Parser) -> None:
     tracking = len(at_rest) > len(speeds) / 10 or any(
         _OF_THE_MOMENT.fullmatch(squash(name)) for name in table.header
     )
-    for key in {"design_draught_m", "design_speed_kn"} & set(found) - parser.chosen:
+    for key in {"design_draught_m", "design_speed_kn"} & set(found) - set(parser.wanted.columns):
         is_design = re.search("(?i)design|service|summer|max|scant|ref", parser.header_of(key))
-        if re.search("(?i)ballast|current|actual", found[key].note) or (tracking and not is_design):
+        if tracking and not is_design:
             del found[key]
 
 
 def _notice_horsepower(parser: Parser) -> None:
     """Registers put this unit in the midst of a header, as in "HP Total Propulsion"."""
     match = parser.found.get("power_kw")
-    unstated = match and match.scale == 1 and "power_kw" not in (parser.options.units or {})
-    if match and unstated and re.search("(?i)^hp|horsepower", parser.header_of("power_kw")):
+    if (
+        match
+        and not match.has_unit
+        and re.search("(?i)^hp|horsepower", parser.header_of("power_kw"))
+    ):
         parser.found["power_kw"] = match._replace(scale=factor("hp", "kW") or 1)
-
-
-def _warn_of_unused_columns(parser: Parser) -> None:
-    """Name the columns that might hold what the methods need and the list seems to lack."""
-    table, used = parser.table, {match.position for match in parser.found.values()}
-    missing = [key for key in _NEEDED if key not in parser.found]
-    kinds = {_FIELDS[key].kind for key in missing}
-    unused = []
-    for position, name in enumerate(table.header):
-        texts = table.first_values(position) if position not in used and name.strip() else []
-        numeric = 2 * sum(text[0].isdigit() for text in texts) > len(texts)
-        if texts and ("number" if numeric else "text") in kinds:
-            unused.append(quoted(name.strip(), 40))
-    if unused:
-        warnings.warn(
-            f"{table.name}: found no {', '.join(missing)}, and did not use the column(s) "
-            f"{', '.join(unused[:20])}{' and more' if unused[20:] else ''}. If one holds such a "
-            f'value, name it with columns={{"{missing[-1]}": "your header"}}.',
-            stacklevel=3,
-        )
 
 
 def read_ships(
@@ -236,18 +234,21 @@ def read_ships(
         net_tonnage gross_tonnage teu capacity_cbm engine_type engine_rpm fuel_type size_category
         flag group``. Types of ship are spelled as in the Fourth IMO GHG Study where they are
         recognised. A zero or -99 is missing. A tracking site's present speed and draught are not
-        taken for design values. Totals, notes and exact duplicates are in
+        taken for design values. A ship whose IMO number, MMSI or year cannot be right is kept
+        without it. Totals, notes, exact duplicates and rows with any other bad cell are in
         :func:`shipcalc.left_out`.
 
     Warns
     -----
     UserWarning
-        If the list lacks something that the methods need, and has columns that were not used.
+        If a cell is bad, or the list lacks something that the methods need and has columns that
+        were not used.
 
     Raises
     ------
     ReadError
-        If the layout is unknown, or a cell is unreadable, ambiguous or impossible.
+        If the layout is unknown, a cell is ambiguous, or most of a column is unreadable or
+        impossible.
 
     Examples
     --------
@@ -256,29 +257,16 @@ def read_ships(
            imo     ship_type    dwt_t
     0  9000003  Bulk carrier  82000.0
     """
-    options = Options(
-        columns=columns, units=units, decimal=decimal, encoding=encoding, members=members
-    )
-    parts, found, others = [], set(), []
-    for parser in parsers(source, _FIELDS, options):
-        if len(parser.found) < 2:
-            others.append(parser)
-            continue
-        parser.refuse_twins()
+    options = Options(columns, units, decimal=decimal, encoding=encoding, members=members)
+    parts, found = [], set[str]()
+    for parser in parsers(source, _FIELDS, options, fewest=2):
         _set_aside_present_values(parser)
         _notice_horsepower(parser)
         found |= set(parser.found)
-        parts += [_check_values(parser, rows) for rows in read_rows(parser)]
-        _warn_of_unused_columns(parser)
-    for parser in others:
-        # A sheet of notes may stand beside the list, but a file of its own must be one.
-        if not found or ", sheet " not in parser.table.name:
-            missing = ", ".join(key for key in _ALWAYS if key not in parser.found)
-            raise UnknownLayout(
-                f"{parser.table.name}: unknown layout. {columns_found(parser.table.header)} "
-                f'Missing: {missing}. Name at least two with columns={{"dwt_t": "your header"}}.'
-            )
-    keys = [key for key in _FIELDS if key in _ALWAYS or key in found]
+        parts.append(_check_values(parser, read_rows(parser, dispensable=_LABELS)))
+        lacking = [key for key in _NEEDED if parts[-1][key].isna().all()]
+        warn_of_unused(parser.table, parser.wanted, parser.found, _ALWAYS, needed=lacking)
+    keys = [*_ALWAYS, *(key for key in _WHEN_PRESENT if key in found)]
     rows = join(parts, _FIELDS)
     numbers = [key for key in keys if _FIELDS[key].kind != "text"]
     if found & set(numbers):

@@ -1,15 +1,28 @@
 """Ships send their name, size and draught apart from their position. Join the two."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from itertools import chain
-from typing import Literal
+from typing import Any
 
 import pandas as pd
 
+from shipcalc._io.columns import Match
+from shipcalc._io.tables import Table
 from shipcalc.readers._ais_columns import STATIC, STATIC_MESSAGES, standardise
 
 CARRIED_OVER = pd.Timedelta(days=1)  # how long a report from an earlier file holds
 _STATIC_INTERVAL = pd.Timedelta(minutes=6)  # how often a ship sends its static report
+
+
+def is_static_table(table: Table, found: Mapping[str, Match]) -> bool:
+    """Whether a table says what ships are, and holds no position under any header."""
+    if found.keys() & {"lat", "lon", "sog_kn", "cog_deg"} or not found.keys() & STATIC:
+        return False
+    unused = set(range(len(table.header))) - {match.position for match in found.values()}
+    return not any(
+        re.search(r"\d[.,]\d{3}", text) for i in unused for text in table.first_values(i)
+    )
 
 
 def static_reports(batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -28,13 +41,12 @@ def last_heard(reports: pd.DataFrame) -> pd.DataFrame:
 
 
 class StaticData:
-    """A file's own static reports, and the last ones of the files before it."""
+    """The static reports that hold for a file, and the last ones of the files before it."""
 
-    def __init__(self, own: pd.DataFrame, earlier: list[pd.DataFrame]) -> None:
+    def __init__(self, reports_for: list[pd.DataFrame], earlier: list[pd.DataFrame]) -> None:
+        own = pd.concat(reports_for).sort_values("time", kind="stable")
         before = pd.concat([own[:0], *earlier]).sort_values("time", kind="stable")
-        self._lookups: list[
-            tuple[str, pd.DataFrame, Literal["backward", "forward"], pd.Timedelta | None]
-        ] = []
+        self._lookups: list[tuple[str, pd.DataFrame, Any, pd.Timedelta | None]] = []
         for key in STATIC:
             reports, carried = (table[["mmsi", "time", key]].dropna() for table in (own, before))
             changes = reports[reports[key] != reports.groupby("mmsi")[key].shift()]

@@ -3,11 +3,12 @@
 `FixStream.batches` has the steps in order: open the file, find the header, parse, check, count.
 """
 
-import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,20 +17,23 @@ import numpy as np
 import pandas as pd
 
 from shipcalc._core.constants import NO_LAT_DEG, NO_LON_DEG
-from shipcalc._io import Options, Parser, ReadError, Wanted, quoted
-from shipcalc._io.errors import nothing_read
+from shipcalc._io import Options, Parser, ReadError, Wanted
+from shipcalc._io.errors import nothing_read, printable
+from shipcalc._io.notices import warn_of_doubts, warn_of_unused
 from shipcalc._io.opening import find_tables
 from shipcalc._io.parsing import Batch, faults_table
-from shipcalc._io.rows import cell_error
-from shipcalc._io.tables import RAGGED, Cells, Table
+from shipcalc._io.rows import refuse_if_mostly_unreadable
+from shipcalc._io.tables import Cells, Table
 from shipcalc.readers import _ais_columns, _layouts, _scaled, _static
-from shipcalc.readers._ais_columns import ANONYMOUS, FIELDS, NOT_FROM_SHIPS, RESULT, standardise
+from shipcalc.readers._ais_columns import ANONYMOUS, FIELDS, RESULT, standardise
 from shipcalc.readers._nmea import HAS_SENTENCES, NmeaLog
+from shipcalc.readers._nmea_clock import warn_if_rolled_over
 
 _EASTWARD = ("lon", "0-360")
 _TEXTS = [key for key, column in RESULT.items() if column.kind == "text"]
 _FILES_BACK = 48  # how many earlier files may lend their static reports
-_NO_FIX_EXPECTED = ("not a ship", "static report")
+_NO_FIX_EXPECTED = ("not a ship", "static report", "other message")
+_UNPLACED = FIELDS | {key: replace(FIELDS[key], required=False) for key in ("lat", "lon")}
 
 
 class Fixes(NamedTuple):
@@ -58,51 +62,74 @@ class FixStream:
         """Yield the fixes of one of the files, in batches of bounded size."""
         kept, reasons = 0, Counter[str]()
         heard: list[pd.DataFrame] = []
-        for reader, start, share in self._open(index):
-            static = None
-            if (reports := reader.static_reports()) is not None:
-                static = _static.StaticData(
-                    reports, self._heard_before(index) + heard[-_FILES_BACK:]
-                )
-                heard.append(_static.last_heard(reports))
-            for fixes in reader.fixes(static, threads):
+        for parser, start, share in self._open(index):
+            reports, earlier = [], []
+            if "lat" in parser.found and (own := _static_reports(parser)) is not None:
+                reports, earlier = [own], self._heard_before(index) + heard[-_FILES_BACK:]
+                heard.append(_static.last_heard(own))
+            if self._has_company(parser.table) and not {"ship_type", "draught_m"} <= set(
+                parser.found
+            ):
+                reports += self._reports_apart
+            parser.coded = _TEXTS if self._coded and not reports and _is_plain(parser) else ()
+            static = _static.StaticData(reports, earlier) if reports else None
+            for fixes in _fixes(parser, static, threads):
                 kept += len(fixes.kept)
                 if not kept:
                     reasons.update(fixes.left_out["reason"])
                 yield fixes._replace(done=start + share * fixes.done)
-            if not kept and not reasons and reader.has_data():
+            if not kept and not reasons and parser.table.has_data:
                 reasons["no position"] += 1
         self._last_heard[index] = heard[-_FILES_BACK:]
         self._last_heard.pop(index - 2 * _FILES_BACK, None)
         # Among hourly logs, one may well have heard only base stations and static reports.
         expected = sum(reasons[reason] for reason in _NO_FIX_EXPECTED) * (len(self.sources) > 1)
         if not kept and reasons.total() > 2 * expected:
-            source = self.sources[index]
-            raise nothing_read(source if isinstance(source, Path) else "the DataFrame", reasons)
+            raise nothing_read(_name(self.sources[index]), reasons)
 
-    def _open(self, index: int) -> Iterator[tuple["_TableReader | _LogReader", float, float]]:
+    def _open(self, index: int) -> Iterator[tuple[Parser, float, float]]:
         source = self.sources[index]
-        return find_tables(source, self._wanted, self._options, self._reader_for, typed=False)
+        return find_tables(source, self._wanted, self._options, self._parser_for, typed=False)
 
-    def _reader_for(self, table: Table) -> "_TableReader | _LogReader":
+    def _parser_for(self, table: Table) -> Parser:
         lines, table = table.lines, _layouts.mend_header(table, self._wanted)
-        is_incomplete = self._wanted.missing(self._wanted.match(table.header))
-        if lines and is_incomplete and HAS_SENTENCES.search(lines.start):
-            return _LogReader(NmeaLog(lines, self._options))
-        parser, layout = _layouts.recognise(table, self._wanted, self._options)
-        if self._coded and not {"message_type", "anonymous_id"} & set(parser.found):
-            parser.coded = _TEXTS  # nothing is added to them later
-        return _TableReader(parser, layout)
+        found = self._wanted.match(table.header)
+        if lines and self._wanted.missing(found) and HAS_SENTENCES.search(lines.start):
+            return Parser(NmeaLog(lines), Wanted(FIELDS), replace(self._options, units=None))
+        if self._has_company(table) and _static.is_static_table(table, found):
+            own = {key: name for key, name in self._wanted.columns.items() if key in found}
+            return _layouts.recognise(
+                table, Wanted(_UNPLACED, own, self._wanted.scales), self._options
+            )
+        return _layouts.recognise(table, self._wanted, self._options)
+
+    def _has_company(self, table: Table) -> bool:
+        """Whether other tables are read with this one, as other files or in its zip or workbook."""
+        return len(self.sources) > 1 or table.name != _name(self.sources[0])
+
+    @cached_property
+    def _reports_apart(self) -> list[pd.DataFrame]:
+        """The static reports that have tables of their own, wherever those stand in the order."""
+        return [
+            reports
+            for index in range(len(self.sources))
+            for reports in self._reports_in(index, with_positions=False)
+        ]
+
+    def _reports_in(self, index: int, *, with_positions: bool) -> list[pd.DataFrame]:
+        with suppress(ReadError, OSError):  # reported when that file's turn comes
+            parsers = (x for x, _, _ in self._open(index) if ("lat" in x.found) == with_positions)
+            return [table for table in map(_static_reports, parsers) if table is not None]
+        return []
 
     def _heard_before(self, index: int) -> list[pd.DataFrame]:
         """Each ship's last static report in the files before this one, back to about a day."""
         heard: list[pd.DataFrame] = []
         for earlier in reversed(range(max(index - _FILES_BACK, 0), index)):
             if (tables := self._last_heard.get(earlier)) is None:
-                tables = []
-                with suppress(ReadError, OSError):  # reported when that file's turn comes
-                    found = (reader.static_reports() for reader, _, _ in self._open(earlier))
-                    tables = [_static.last_heard(table) for table in found if table is not None]
+                tables = list(
+                    map(_static.last_heard, self._reports_in(earlier, with_positions=True))
+                )
                 self._last_heard[earlier] = tables
             heard = [table for table in tables if len(table)] + heard
             if heard and heard[-1]["time"].max() - heard[0]["time"].max() > _static.CARRIED_OVER:
@@ -110,68 +137,60 @@ class FixStream:
         return heard
 
 
-class _LogReader:
-    def __init__(self, log: NmeaLog) -> None:
-        self._log = log
-
-    def has_data(self) -> bool:
-        return True
-
-    def static_reports(self) -> pd.DataFrame:
-        return _static.static_reports(b.values for b in self._log.batches(static_only=True))
-
-    def fixes(self, static: _static.StaticData | None, threads: int) -> Iterator[Fixes]:
-        return (_sort_out(self._log.name, batch, static) for batch in self._log.batches())
+def _name(source: Path | pd.DataFrame) -> str:
+    return printable(source) if isinstance(source, Path) else "the DataFrame"
 
 
-class _TableReader:
-    def __init__(self, parser: Parser, layout: _layouts.Layout) -> None:
-        self._parser, self._layout = parser, layout
+def _is_plain(parser: Parser) -> bool:
+    """Whether its text is final, with nothing to be added from other columns."""
+    return not parser.table.has_own_keys and "anonymous_id" not in parser.found
 
-    def has_data(self) -> bool:
-        return self._parser.table.has_data
 
-    def static_reports(self) -> pd.DataFrame | None:
-        """Only a table of mixed messages has any."""
-        if "message_type" not in self._parser.found:
-            return None
-        _scaled.notice_raw_draughts(self._parser)
-        return _static.static_reports(self._parse(cells).values for cells in self._parser.cells())
+def _static_reports(parser: Parser) -> pd.DataFrame | None:
+    """A table with a row for each fix has none."""
+    if isinstance(parser.table, NmeaLog):
+        batches = parser.table.batches({}, None, static_only=True)
+    elif "message_type" in parser.found or "lat" not in parser.found:
+        _scaled.notice_raw_draughts(parser)
+        batches = parser.cells()
+    else:
+        return None
+    return _static.static_reports(_parse(parser, cells).values for cells in batches)
 
-    def fixes(self, static: _static.StaticData | None, threads: int) -> Iterator[Fixes]:
-        def convert(numbered: tuple[int, Cells]) -> Fixes:
-            batch = self._parse(numbered[1])
-            if numbered[0] == 0:
-                _refuse_if_mostly_unreadable(self._parser, batch)
-                _scaled.refuse_if_scaled(self._parser, batch.values)
-            return _sort_out(self._parser.table.name, batch, static)
 
-        return _overlapped(convert, enumerate(self._parser.cells()), threads)
+def _fixes(parser: Parser, static: _static.StaticData | None, threads: int) -> Iterator[Fixes]:
+    def convert(numbered: tuple[int, Cells]) -> Fixes:
+        batch = _parse(parser, numbered[1])
+        if numbered[0] == 0:
+            refuse_if_mostly_unreadable(parser, batch.values, batch.faults)
+            if isinstance(parser.table, NmeaLog):
+                warn_if_rolled_over(parser.table.name, batch.values["time"])
+            elif "lat" in parser.found:
+                _scaled.refuse_if_scaled(parser, batch.values)
+        return _sort_out(parser.table.name, batch, static)
 
-    def _parse(self, cells: Cells) -> Batch:
-        """Type the cells, and undo the layout's habits."""
-        parser = self._parser
-        batch = parser.parse(cells)
-        values = batch.values
-        if "anonymous_id" in values:
-            _ais_columns.number_anonymous_ships(values)
-        _scaled.mend_scaled(parser, values)
-        # South and west may be stated in the header, or in a column of their own.
-        for key, column, side in (
-            ("lat", "north_south", "s(outh)?"),
-            ("lon", "east_west", "w(est)?"),
-        ):
-            if re.fullmatch(f"(?i)(°|deg(rees)?[ _])? ?{side}", parser.found[key].note):
-                values[key] = -values[key].abs()
-            elif column in values:
-                negative = values[column].str.fullmatch(side, case=False)
-                values[key] = values[key].mask(negative, -values[key].abs())
-        if _EASTWARD in (parser.options.units or {}).items():
-            values["lon"] -= 360 * values["lon"].between(180, 360, inclusive="right")
-        for key, span in (("sog_kn", 102.4), ("cog_deg", 409.6)):
-            if self._layout.signed and key in values and (negative := values[key] < 0).any():
-                values[key] = values[key].mask(negative, (values[key] + span).round(1))
+    warn_of_doubts(parser.table, parser.fields, parser.found)
+    warn_of_unused(parser.table, parser.wanted, parser.found, useful=set(RESULT) - {"mmsi"})
+    return _overlapped(convert, enumerate(parser.cells()), threads)
+
+
+def _parse(parser: Parser, cells: Cells) -> Batch:
+    """Type the cells, and put together what a layout keeps apart."""
+    batch = parser.parse(cells)
+    values = batch.values
+    if "anonymous_id" in values:
+        _ais_columns.number_anonymous_ships(values)
+    if "lat" not in values:
+        values["message_type"] = values.get("message_type", "5")
         return batch
+    _scaled.mend_scaled(parser, values)
+    for key, column, side in (("lat", "north_south", "s(outh)?"), ("lon", "east_west", "w(est)?")):
+        if column in values:
+            negative = values[column].str.fullmatch(side, case=False)
+            values[key] = values[key].mask(negative, -values[key].abs())
+    if _EASTWARD in (parser.options.units or {}).items():
+        values["lon"] -= 360 * values["lon"].between(180, 360, inclusive="right")
+    return batch
 
 
 def _overlapped(
@@ -189,25 +208,6 @@ def _overlapped(
         yield from (future.result() for future in running)
 
 
-def _refuse_if_mostly_unreadable(parser: Parser, batch: Batch) -> None:
-    """A few bad rows are left out. A column that is bad throughout is not what it seemed."""
-    faults = batch.faults[batch.faults["reason"].str.startswith(("unreadable", RAGGED))]
-    for key, rows in faults.groupby("column"):
-        readable = batch.values[key].count() if key else len(batch.values)
-        if len(rows) > readable and (len(rows) > 1 or len(batch.values) <= 1):
-            where, text = f"{parser.table.name}, row {rows.index[0]}", quoted(rows["text"].iloc[0])
-            if not key:
-                raise ReadError(
-                    f"{where}: {text} does not have the header's {len(parser.table.header)} "
-                    "cells, and nor do most rows."
-                )
-            problem = (
-                f"cannot read {text} as {key!s}, nor most of the column. "
-                "If another column holds it, say so with columns=."
-            )
-            raise cell_error(parser, str(key), rows.index[0], problem)
-
-
 def _reasons_to_leave_out(values: pd.DataFrame, fixes: pd.DataFrame) -> dict[str, np.ndarray]:
     """The first that applies to a row is its reason."""
     mmsi, lat, lon = (fixes[key].to_numpy() for key in ("mmsi", "lat", "lon"))
@@ -216,12 +216,13 @@ def _reasons_to_leave_out(values: pd.DataFrame, fixes: pd.DataFrame) -> dict[str
     if "station" in values:
         tests["not a ship"] |= values["station"].notna().to_numpy()
     if "message_type" in values:
-        tests["not a ship"] |= values["message_type"].isin(NOT_FROM_SHIPS).to_numpy()
-        # Some services add the ship's last position to a static report. That is no new fix.
-        no_fix = (
-            no_position | values["sog_kn"].isna().to_numpy() if "sog_kn" in values else no_position
-        )
-        tests["static report"] = values["message_type"].isin(["5", "24"]).to_numpy() & no_fix
+        kinds = values["message_type"].fillna("1")
+        is_fix = kinds.isin(_ais_columns.POSITION_MESSAGES).to_numpy()
+        tests["not a ship"] |= kinds.isin(_ais_columns.NOT_FROM_SHIPS).to_numpy()
+        # Some services add the ship's last position to every message. That is no new fix.
+        tests["static report"] = kinds.isin(_ais_columns.STATIC_MESSAGES).to_numpy() & ~is_fix
+        tests["other message"] = kinds.isin(_ais_columns.KNOWN_MESSAGES).to_numpy() & ~is_fix
+        tests["unknown kind of message"] = ~is_fix
     is_anonymous = (mmsi >= ANONYMOUS.start) & (mmsi < ANONYMOUS.stop)
     return tests | {
         "no position": no_position,
@@ -243,12 +244,10 @@ def _sort_out(name: str, batch: Batch, static: _static.StaticData | None) -> Fix
     rows = np.flatnonzero(drop)
     reasons = np.select([test[rows] for test in tests.values()], list(tests), "")
     dropped = fixes.take(rows).astype(dict.fromkeys(_TEXTS, "str"))
-    origin = faults_table(dropped.index, reasons, None)
-    origin["row"] = values["row"].to_numpy()[rows] if "row" in values else dropped.index
+    origin = faults_table(rows, values["row"].to_numpy()[rows], reasons, None)
     blank = dropped["mmsi"].isna().to_numpy()
     if len(faults) or blank.any():
         blank = blank & dropped.isna().all(axis=1).to_numpy()
-        faults = faults if "row" in faults else faults.assign(row=faults.index)
         origin = pd.concat([origin[~blank & ~origin.index.isin(faults.index)], faults])
         origin = origin.sort_values("row", kind="stable")
         dropped = dropped.reindex(origin.index)
@@ -270,5 +269,5 @@ def _final_table(fixes: pd.DataFrame, mmsi_type: str, **first_columns: Any) -> p
 
 def no_fixes() -> Fixes:
     """Empty tables with the right columns and types."""
-    nothing = pd.DataFrame(index=pd.Index([], dtype=np.int64))
-    return _sort_out("", Batch(nothing, faults_table(), 1.0), None)
+    nothing = pd.DataFrame({"row": np.array([], np.int64)})
+    return _sort_out("", Batch(nothing, faults_table([], [], "", ""), 1.0), None)

@@ -1,6 +1,6 @@
 """Read wind, visibility and current from the files that stations and flow models give."""
 
-import warnings
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,22 +9,25 @@ import pandas as pd
 
 from shipcalc._core.vocabulary import headers, squash
 from shipcalc._io import Options, Parser, Source, factor
+from shipcalc._io.columns import words_of
 from shipcalc._io.errors import columns_found
-from shipcalc._io.rows import join, leave_out, parsers, read_rows, split
-from shipcalc.readers import Column, ReadError, parse_numbers
+from shipcalc._io.notices import warn_of_unused
+from shipcalc._io.rows import is_mostly_bad, join, leave_out, parsers, read_rows, split
+from shipcalc.readers import Column, ReadError
 from shipcalc.waterway._conditions import is_grid
 from shipcalc.waterway._motion import FASTEST_MS
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _COMPASS: dict[str, str | None] = {point: str(22.5 * n) for n, point in enumerate(_POINTS.split())}
 _COMPASS |= dict.fromkeys(["VRB", "VAR", "VARIABLE", "CALM", "M", "MM"])
+_BESIDE_THE_FLOW = ["lat", "lon", "visibility_m", "depth_m"]
 _NO_READING = [-99, -99.9, -999, -999.9, -9999, -99999]
 # Anything above these is a code for "not available", such as 99 knots or 999 degrees.
 _HIGHEST = FASTEST_MS | {"wind_from_deg": 360, "current_to_deg": 360}
 
 
 def _direction(names: str) -> Column:
-    return Column("text", names, unit="deg", spelling=lambda text: _COMPASS.get(text.upper(), text))
+    return Column("number", names, unit="deg", spelling=lambda x: _COMPASS.get(x.upper(), x))
 
 
 # ERA5, Copernicus Marine and the CF conventions define these names to be in m/s.
@@ -35,17 +38,19 @@ _V_SEA = "northward sea water velocity, vo, vtotal"
 _IN_MS = {squash(name) for name in f"{_U_WIND},{_V_WIND},{_U_SEA},{_V_SEA}".split(",")}
 _TIMES = headers.TIME.replace(" ts, t,", "")  # At a weather station, these are temperatures.
 _PLACE = {
-    "time": Column("time", f"valid time, valid, observation time, {_TIMES}", required=True),
+    "time": Column("time", f"valid time, time, valid, observation time, {_TIMES}", required=True),
     "lat": Column("number", headers.LAT, unit="deg", typical=(0, 90)),
     "lon": Column("number", headers.LON, unit="deg", typical=(0, 360)),
 }
 _WEATHER = _PLACE | {
     "wind_ms": Column(
-        "number", "wind speed, mean wind speed, wspd, wind, ws, ff, speed", unit="m/s"
+        "number",
+        "wind speed, mean wind speed, wind speed 10m, wind spd, wspd, wind, ws, ff, speed",
+        unit="m/s",
     ),
     "wind_from_deg": _direction(
-        "wind from, wind direction, wind from direction, wind dir, wdir, wd, dd, drct, "
-        "direction, dir"
+        "wind from, wind direction, wind from direction, wind direction 10m, wind dir, wdir, wd, "
+        "dd, drct, direction, dir, wind to direction, wind direction to, wind to, wind towards"
     ),
     "east_ms": Column("number", f"{_U_WIND}, wind u, u wind, u", unit="m/s"),
     "north_ms": Column("number", f"{_V_WIND}, wind v, v wind, v", unit="m/s"),
@@ -58,8 +63,10 @@ _CURRENT = _PLACE | {
         "number", "current speed, sea water speed, current, speed, velocity, rate", unit="m/s"
     ),
     "current_to_deg": _direction(
-        "current to, current towards, current direction, current dir, direction, dir, set"
+        "current to, current towards, current direction, current dir, direction, dir, set, "
+        "flood direction, sea water to direction, current from direction, current from"
     ),
+    "ebb_to_deg": _direction("ebb direction"),
     "east_ms": Column("number", f"{_U_SEA}, eastward, current u, east, u", unit="m/s"),
     "north_ms": Column("number", f"{_V_SEA}, northward, current v, north, v", unit="m/s"),
 }
@@ -71,9 +78,8 @@ def _demand_unit(parser: Parser, key: str) -> None:
     cells = [row[match.position] for row in parser.table.sample]
     suffixes = [cell.lstrip("+-0123456789., ") for cell in cells if any(map(str.isdigit, cell))]
     if not (
-        key in (parser.options.units or {})
+        match.has_unit
         or squash(parser.header_of(key)) in {squash(key), *_IN_MS}
-        or factor(match.note, unit)
         or (suffixes and all(factor(suffix, unit) for suffix in suffixes))
     ):
         choices = "'kn', 'm/s', 'km/h' or 'cm/s'" if unit == "m/s" else "'m', 'km', 'nm' or 'mi'"
@@ -81,22 +87,15 @@ def _demand_unit(parser: Parser, key: str) -> None:
         raise parser.error(key, f"no unit is stated. {advice}")
 
 
-def _degrees(parser: Parser, rows: pd.DataFrame, key: str) -> np.ndarray:
-    texts = (
-        rows[key].where(rows["reason"].isna()).str.replace(r"(?i) ?(°|deg\w*) ?T?$", "", regex=True)
-    )
-    texts = texts.set_axis(rows["row"]).rename(parser.header_of(key))
-    try:
-        numbers = parse_numbers(texts, decimal=parser.options.decimal)
-    except ReadError as error:
-        raise ReadError(f"{parser.table.name}, {error} or a compass point") from None
-    return numbers.to_numpy() * parser.found[key].scale
+def _is_reversed(header: str, flow: str) -> bool:
+    """Whether a header gives where the wind blows to, or where the current comes from."""
+    words = re.sub(r"(from|to) (true )?north|\d to \d", "", " ".join(words_of(header)).lower())
+    return bool(re.search(r"\bto(wards?)?\b" if flow == "wind" else r"\bfrom\b", words))
 
 
-def _flow(parser: Parser, speed: str, direction: str) -> list[pd.DataFrame]:
+def _flow(parser: Parser, flow: str, speed: str, direction: str) -> pd.DataFrame:
     """Read one table, with its flow as a speed and a direction however it was given."""
-    parser.refuse_twins()
-    found, turn_deg = set(parser.found), 180 if speed == "wind_ms" else 0
+    found = set(parser.found)
     polar, parts = {speed, direction} <= found, {"east_ms", "north_ms"} <= found
     only_visibility = "visibility_m" in found and not found & {speed, direction}
     if not (polar or parts or only_visibility):
@@ -107,24 +106,27 @@ def _flow(parser: Parser, speed: str, direction: str) -> list[pd.DataFrame]:
         )
     for key in sorted(found & {"visibility_m", *([speed] if polar else ["east_ms", "north_ms"])}):
         _demand_unit(parser, key)
-    if polar:
-        wrong_way = {"to", "towards"} if turn_deg else {"from"}
-        if parser.found[direction].note.lower() in wrong_way:
-            raise parser.error(direction, "wind must be given as from, and current as towards.")
+    rows, lacking = read_rows(parser), [] if polar or parts else [speed, direction]
+    warn_of_unused(parser.table, parser.wanted, parser.found, _BESIDE_THE_FLOW, needed=lacking)
 
-    tables = []
-    for rows in read_rows(parser):
-        if polar:
-            written = (rows[speed] / parser.found[speed].scale).round(6)
-            for row in rows["row"][(written < 0) & ~written.isin(_NO_READING)].head(1):
-                raise parser.error(speed, f"row {row} is negative. Give speed and direction.")
-            rows[direction] = _degrees(parser, rows, direction)
-        elif parts:
-            rows[speed] = np.hypot(rows["east_ms"], rows["north_ms"])
-            towards = np.degrees(np.arctan2(rows["east_ms"], rows["north_ms"]))
-            rows[direction] = (towards + turn_deg) % 360
-        tables.append(rows)
-    return tables
+    if not polar:
+        towards = np.degrees(np.arctan2(rows["east_ms"], rows["north_ms"]))
+        rows[speed] = np.hypot(rows["east_ms"], rows["north_ms"])
+        return rows.assign(**{direction: (towards + 180 * (flow == "wind")) % 360})
+    negative = (rows[speed] < 0) & ~(rows[speed] / parser.found[speed].scale).round(6).isin(
+        _NO_READING
+    )
+    if "ebb_to_deg" in found:  # the flood is positive, and the ebb negative
+        rows[direction] = rows[direction].mask(negative, rows["ebb_to_deg"])
+        rows[speed] = rows[speed].mask(negative, -rows[speed])
+    elif is_mostly_bad(negative.sum(), len(rows) // 5, len(rows)):  # as the tide turns, not a slip
+        row = rows["row"][negative].iloc[0]
+        raise parser.error(speed, f"row {row} is negative. Give speed and direction.")
+    if _is_reversed(parser.header_of(direction), flow):
+        rows[direction] = rows[direction].mask(
+            rows[direction].abs() <= 360, (rows[direction] + 180) % 360
+        )
+    return rows
 
 
 def _read(
@@ -132,26 +134,19 @@ def _read(
 ) -> pd.DataFrame:
     """Join the files, leave out impossible readings, and drop the columns no file filled."""
     names = ("wind_ms", "wind_from_deg") if flow == "wind" else ("current_ms", "current_to_deg")
-    tables = [rows for parser in parsers(source, fields, options) for rows in _flow(parser, *names)]
-    numeric = {key: Column("number") if key in _HIGHEST else kind for key, kind in fields.items()}
-    rows = join(tables, numeric)
+    rows = join(
+        [_flow(parser, flow, *names) for parser in parsers(source, fields, options)], fields
+    )
     impossible = rows.get("visibility_m", pd.Series(0, rows.index)) < 0
     for key in _HIGHEST.keys() & fields.keys():
         impossible |= (rows[key] < -360 * key.endswith("deg")) | (rows[key] > _HIGHEST[key])
-    if impossible.any():
-        first = rows[impossible].iloc[0]
-        warnings.warn(
-            f"{impossible.sum():,} row(s) left out for a reading out of range, the first at "
-            f"{first['file']}, row {first['row']}. shipcalc.left_out(result) has them.",
-            stacklevel=3,
-        )
     if len(rows) and rows.filter([names[0], "visibility_m"]).isna().all(axis=None):
         raise ReadError(f"{rows['file'].iloc[0]}: no row has a complete reading of the {flow}.")
     rows = leave_out(rows, impossible, "reading out of range")
     if "lon" in rows:
         rows["lon"] = rows["lon"].mask(rows["lon"] > 180, rows["lon"] - 360)
     always = ("time", "current_ms", "current_to_deg")
-    wanted = [key for key in fields if key not in ("east_ms", "north_ms")]
+    wanted = [key for key in fields if key not in ("east_ms", "north_ms", "ebb_to_deg")]
     return split(rows, [key for key in wanted if key in always or rows[key].notna().any()])
 
 
@@ -161,7 +156,8 @@ def read_weather(source: Source, **options: Any) -> pd.DataFrame:
     Wind is a speed and the direction it comes from, in degrees or compass points, or else its
     eastward and northward parts (``east_ms north_ms``). Units are never guessed: the header,
     the cells or ``units=`` must state them, or the names must be ERA5's (``u10 v10``) or
-    Copernicus's (``eastward_wind northward_wind``), which are in m/s.
+    Copernicus's (``eastward_wind northward_wind``), which are in m/s. A direction whose header
+    says "to" or "towards" is turned round.
 
     Parameters
     ----------
@@ -203,7 +199,8 @@ def read_current(source: Source, **options: Any) -> pd.DataFrame:
     The current is a speed and the direction it flows towards, or else its eastward and
     northward parts (``east_ms north_ms``). A grid has a row for each time, cell and layer,
     with positions as latitude and longitude. The unit of speed must be stated, except under
-    Copernicus's names (``uo vo``), which are in m/s.
+    Copernicus's names (``uo vo``), which are in m/s. Beside the directions of flood and ebb, as in
+    NOAA's predictions, a negative speed is the ebb.
 
     Parameters
     ----------

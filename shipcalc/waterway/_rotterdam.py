@@ -10,7 +10,7 @@ from shipcalc._core.checks import as_array
 from shipcalc._core.constants import KNOT_MS
 from shipcalc._core.left_out import with_left_out
 from shipcalc._io import Options, Source
-from shipcalc._io.rows import ORIGIN, join, leave_out, parsers, read_rows
+from shipcalc._io.rows import dropped_rows, join, leave_out, parsers, read_rows
 from shipcalc.readers import Column, read_ais
 from shipcalc.waterway._motion import drift_angle
 
@@ -84,11 +84,7 @@ def read_rotterdam(
     """
     as_array("max_offset_m", max_offset_m, at_least=0)
     as_array("max_heading_gap_deg", max_heading_gap_deg, at_least=0)
-    parts = []
-    for parser in parsers(source, _FIELDS, Options(**options)):
-        parser.refuse_twins()
-        parser.usual_day_first = True
-        parts += read_rows(parser)
+    parts = [read_rows(parser) for parser in parsers(source, _FIELDS, Options(**options))]
     rows = _screen(join(parts, _FIELDS), max_offset_m, max_heading_gap_deg)
     kept = rows[rows["reason"].isna()].reset_index(drop=True)
 
@@ -105,5 +101,4 @@ def read_rotterdam(
         registered = kept[f"{size}_in_ivs"]
         plain[f"{size}_m"] = registered.where(registered > 0, kept[f"ais_{size}"]) / 10
     ais = read_ais(plain).assign(track=kept["track"])
-    dropped = rows.loc[rows["reason"].notna(), [*ORIGIN, *_FIELDS]]
-    return with_left_out(ais, dropped.reset_index(drop=True))
+    return with_left_out(ais, dropped_rows(rows, list(_FIELDS)))

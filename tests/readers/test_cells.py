@@ -148,7 +148,7 @@ def test_the_header_may_give_the_zone():
         ("local_time\n2023-07-01 12:00", {}, "local times.*time_zone="),
         ("time\n2023-10-29 02:30", {"time_zone": "Europe/Oslo"}, "row 2.*occurs twice or never"),
         ("time\n13/02/2023\n02/14/2023", {}, "some dates have the day first and others the month"),
-        ("time,depth\n20230201,5\n20230201,5,5", {}, "row 3: more cells than the header"),
+        ("time,depth\n20230201,5,5", {}, "row 2: .* does not have the header's 2 cells"),
     ],
 )
 def test_doubt_is_an_error(saved, text, options, message):

@@ -138,7 +138,10 @@ BAD = {
     "broken workbook": (zipped({"xl/workbook.xml": "<"}), "not a readable workbook"),
     "long first line": (b"x" * 1_100_000, "longer than the limit of 1 MB"),
     "long later line": (DATA + b"x" * 1_100_000 + b"\n" + DATA, "longer than the limit of 1 MB"),
-    "far-off cell": (workbook(A=[*ROWS, *[[]] * 9000, {"XFD": 1}]), "XFD9004, past the limit"),
+    "scattered cells": (
+        workbook(A=[*ROWS, *({100 * (row % 160 + 1): 1} for row in range(3200))]),
+        "past the limit of 50,000,000 cells",
+    ),
 }
 
 
@@ -189,7 +192,7 @@ def test_written_text_cannot_run_as_a_formula(tmp_path):
     write_csv(table, tmp_path / "out.csv")
     written = pd.read_csv(tmp_path / "out.csv")
     assert list(written) == ["key", "'=name", "lon"]
-    safe = [f"'{name}" for name in names[:5]] + names[5:]
+    safe = [f"'{name}" for name in names[:4]] + ["'\t'=1", "a\r'=1", "Søren"]
     assert written["key"].tolist() == written["'=name"].tolist() == safe
     assert (written["lon"] == -1.5).all()
     assert [path.name for path in tmp_path.iterdir()] == ["out.csv"]

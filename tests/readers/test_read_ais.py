@@ -183,7 +183,7 @@ def test_bad_rows_are_left_out_with_their_place_and_text(saved):
 
 
 def test_a_column_that_is_bad_throughout_is_an_error(saved):
-    with pytest.raises(ReadError, match="row 2, column 'sog': cannot read 'Inbound'"):
+    with pytest.raises(ReadError, match="row 2, column 'sog': 'Inbound' is not a number"):
         read_ais(saved(HEADER + GOOD.replace("10.5", "Inbound") * 3))
 
 

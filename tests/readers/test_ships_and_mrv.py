@@ -69,8 +69,7 @@ def test_a_date_of_build_gives_its_year():
     ("text", "message"),
     [
         ("Name,DWT\nAlpha,about 500", "row 2, column 'DWT': 'about 500' is not a number in t"),
-        ("Name,DWT\nAlpha,500\nBravo,-5", "row 3, column 'DWT': -5 is not a possible dwt_t"),
-        ("IMO,DWT\n12345,500", "row 2, column 'IMO': 12345 is not a possible imo"),
+        ("Name,DWT\nAlpha,-6\nBravo,-5", "row 2, column 'DWT': -6 is not a possible dwt_t"),
         ("Name,Colour\nAlpha,red", "Columns found: 'Name', 'Colour'. Missing: imo, mmsi"),
         ("Fruit,Colour\nApple,red", "Columns found: 'Fruit', 'Colour'. Missing: imo, mmsi"),
     ],

@@ -41,3 +41,53 @@ TIME = (
     "date time, date time utc, timestamp, utc time, unix time, unix timestamp, epoch, epoch time, "
     "tstamp, ts, t, utc, local time, date and time, received, received at, time of day, date"
 )
+
+# Words in a header's brackets that leave its meaning as it is, by the column of the result. The
+# words of a column's own names do so too, so "Draught (summer)" is a design draught.
+_ANGLE = "true t north clockwise from decimal"
+_FLOW = f"{_ANGLE} to toward towards blowing flowing going coming compass point points set"
+_AT_HEIGHT = "at 10 m 10m min minute mean average avg hourly sustained surface"
+_PLACE = "n s e w north south east west wgs 84 wgs84 epsg 4326 decimal dms dm ddm gps x y"
+_HULL = "moulded molded mld extreme ext max maximum overall oa total"
+ANY_REMARK = "in of the as ais approx approximate reported optional required number no code value"
+TIME_REMARKS = (
+    "utc gmt z zulu iso 8601 iso8601 unix posix epoch since 1970 s ms us ns seconds milliseconds "
+    "yyyy yy mm mmm dd hh ss hhmm hhmmss yyyymmdd ddthh 24 24h h format date time actual"
+)
+REMARKS = {
+    "imo": "7 digits digit id",
+    "mmsi": "9 digits digit id",
+    "name": "current english",
+    "ship_type": "text description class category",
+    "status": "text description",
+    "lat": _PLACE,
+    "lon": _PLACE,
+    "sog_kn": "gps current actual",
+    "cog_deg": f"{_ANGLE} gps",
+    "heading_deg": f"{_ANGLE} gyro",
+    "draught_m": "actual",
+    "length_m": _HULL,
+    "loa_m": _HULL,
+    "beam_m": _HULL,
+    "depth_m": f"{_HULL} below surface",
+    "design_draught_m": f"{_HULL} loaded laden full load line ssw sw",
+    "dwt_t": "design scantling max maximum total metric ssw",
+    "lightship_t": "metric",
+    "year_built": "yyyy",
+    "power_kw": "maximum continuous rating rated nominal output brake",
+    "design_speed_kn": "laden loaded cruising nominal",
+    "cargo_t": "metric total",
+    "wind_ms": f"{_AT_HEIGHT} true",
+    "wind_from_deg": f"{_AT_HEIGHT} {_FLOW}",
+    "current_ms": "mean average avg surface",
+    "current_to_deg": f"mean average avg surface {_FLOW}",
+    "east_ms": f"{_AT_HEIGHT} east positive",
+    "north_ms": f"{_AT_HEIGHT} north positive",
+    "visibility_m": "horizontal mean average avg",
+}
+# Any other word is reported. One of these makes it another thing: "Draught (air)" is a height.
+OTHER_MEANINGS = frozenset(
+    ["air", "ballast", "ballasted", "light", "lightship", "empty", "min", "minimum", "max", "maximum", "top", "trial", "eco", "economic", "economical", "slow", "current", "actual", "present", "average", "avg", "mean", "last", "previous", "former", "ex", "next", "arrival", "departure", "fwd", "forward", "fore", "aft", "bow", "stern", "winter", "tropical", "fresh", "design", "summer", "aux", "auxiliary", "auxiliaries", "ae", "gen", "generator", "generators", "genset", "gensets", "thruster", "thrusters", "boiler", "boilers", "emergency", "electric", "electrical", "hotel", "shore", "crane", "cranes", "pump", "pumps", "cylinder", "each", "per", "cargo", "hold", "holds", "hatch", "hatches", "tank", "deck", "ramp", "lane", "lanes", "parallel", "keel", "waterline", "wl", "lwl", "bp", "pp", "lbp", "lpp", "perpendiculars", "registered", "water", "stw", "relative", "apparent", "magnetic", "gust", "gusts", "peak", "wave", "waves", "swell", "wind", "sea", "vertical", "std", "deviation", "error", "uncertainty", "owner", "owners", "company", "manager", "operator", "builder", "yard", "master", "captain", "agent", "engine", "fuel", "tug", "pilot", "scrapped", "sold", "converted", "rebuilt", "ordered"]
+)
+# Names so common that a longer header which holds one is seldom the same thing.
+VAGUE = "type name ship vessel date time year port from start end category"
