@@ -1,17 +1,22 @@
 """Time `read_ais` on a large plain CSV, beside a bare pyarrow read of the same columns.
 
-    python benchmarks/read_ais.py [--rows 3000000] [--repeats 3]
+    python benchmarks/read_ais.py [--rows 3000000] [--json-rows 1000000] [--repeats 3]
 
-The target is at most three times pyarrow's time. The files are made up, in real layouts.
+The target is at most three times pyarrow's time. Then the same fixes are read as JSON lines, for
+which the target is five times the CSV's time, and a workbook with one stray cell is read. The files
+are made up, in real layouts.
 """
 
 import argparse
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -20,6 +25,7 @@ import shipcalc
 
 SHIPS = 10_000
 TARGET = 3
+JSON_TARGET = 5
 
 
 def layouts(rows: int) -> dict[str, tuple[pa.Table, list[str]]]:
@@ -110,9 +116,38 @@ def compare(layout: str, table: pa.Table, unread: list[str], path: Path, repeats
     )
 
 
+def compare_json(layout: str, table: pa.Table, folder: Path, repeats: int) -> None:
+    as_csv, as_json = folder / "fixes.csv", folder / "fixes.jsonl"
+    write_plain_csv(table, as_csv)
+    table.to_pandas().to_json(as_json, orient="records", lines=True)
+    jobs = [lambda: shipcalc.read_ais(as_csv), lambda: shipcalc.read_ais(as_json)]
+    csv_s, json_s = best_times(jobs, repeats)[:, 1]
+    verdict = "met" if json_s <= JSON_TARGET * csv_s else "missed"
+    print(
+        f"{layout:12} {as_json.stat().st_size / 1e6:5.0f} {csv_s:8.2f} {json_s:8.2f} "
+        f"{json_s / csv_s:6.1f}  {verdict}"
+    )
+
+
+def stray_cell(path: Path) -> None:
+    """A new process reads the workbook, and gives its own peak memory, which Linux counts in kB."""
+    book = openpyxl.Workbook()
+    book.active.append(["IMO", "DWT"])
+    book.active.append([9000003, 82000])
+    book.active["AU1048576"] = "x"
+    book.save(path)
+    job = (
+        "import sys, shipcalc; shipcalc.read_ships(sys.argv[1]); "
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    peak_kb = int(subprocess.check_output([sys.executable, "-c", job, path]))
+    print(f"\nOne ship and a stray cell: the process peaks at {peak_kb / 1000:.0f} MB")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=3_000_000)
+    parser.add_argument("--json-rows", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
     print(f"{args.rows:,} rows, {pa.cpu_count()} pyarrow thread(s), best of {args.repeats}")
@@ -121,6 +156,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for layout, (table, unread) in layouts(args.rows).items():
             compare(layout, table, unread, Path(folder, "day.csv"), args.repeats)
+        print(f"\n{args.json_rows:,} rows as JSON lines, CPU seconds")
+        print(f"{'layout':12}    MB      CSV     JSON  ratio  target {JSON_TARGET}")
+        for layout, (table, _) in layouts(args.json_rows).items():
+            compare_json(layout, table, Path(folder), args.repeats)
+        if sys.platform == "linux":
+            stray_cell(Path(folder, "fleet.xlsx"))
 
 
 if __name__ == "__main__":

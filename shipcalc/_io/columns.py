@@ -8,12 +8,15 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from shipcalc._core.vocabulary import headers, squash
-from shipcalc._io.layouts import layout_of
+from shipcalc._io.errors import ReadError, UnknownLayout, columns_found, quoted
+from shipcalc._io.layouts import layout_of, vocabulary
+from shipcalc._io.tables import Table
 from shipcalc._io.times import ZONE_HOURS
 from shipcalc._io.units import factor, is_unit, unit_among
 
 HEADER_ROWS = 100
 _LONGEST_NAME = 200
+_DESCRIBED = vocabulary("columns.toml")
 _ZONE_WORDS = {*ZONE_HOURS, "bst", "local", "lt", "lst", "ldt"}
 _FOOTNOTE_OR_RANGE = re.compile(r"^[1-9a-c]$|(?<!\d)[-+±]*\d+°? ?(-|–|to|\.\.+) ?\+?\d\d+")
 _DATE_OR_NUMBER = re.compile(r" *(\d+[-/.]\d+[-/.]\d|\d{7})")
@@ -47,6 +50,15 @@ class Column:
     required: bool = False
     typical: tuple[float, float] | None = None
     spelling: Callable[[str], str | None] | None = None
+
+
+def described(reader: str, **spellings: Callable[[str], str | None]) -> dict[str, Column]:
+    """The columns that `_core/vocabulary/columns.toml` lists for a reader."""
+    columns = {}
+    for key, row in _DESCRIBED[reader].items():
+        names = row.get("names", "").format_map(vars(headers))
+        columns[key] = Column(**row | {"names": names}, spelling=spellings.get(key))
+    return columns
 
 
 class Match(NamedTuple):
@@ -97,10 +109,8 @@ def _readings(header: str) -> tuple[tuple[str, str], ...]:
     readings = [(squash(text), "")]
     if re.search(r"[)\]]\W*$", text):
         for bracket in re.finditer(r"(?!^)[(\[]", text):
-            note = " ".join(
-                re.sub(r"[()\[\]]|(?<=[)\]])\W+$", " ", text[bracket.start() :]).split()
-            )
-            readings.append((squash(text[: bracket.start()]), note))
+            inside = re.sub(r"[()\[\]]|(?<=[)\]])\W+$", " ", text[bracket.start() :])
+            readings.append((squash(text[: bracket.start()]), " ".join(inside.split())))
     words = words_of(text)
     for split in range(len(words) - 1, max(len(words) - 4, 0), -1):
         name, note = words[:split], " ".join(words[split:])
@@ -216,6 +226,21 @@ class Wanted:
         needed = [key for key in absent if self.fields[key].required or key in self.columns]
         return needed or (absent if len(found) < self._fewest else [])
 
+    def require(self, table: Table) -> dict[str, Match]:
+        """Match the header, or raise an error that lists the columns found and those missing."""
+        found, given = self.match(table.header), self.columns
+        if not (missing := self.missing(found)):
+            return found
+        lacking = [f"{key} (given as {given[key]!r})" if key in given else key for key in missing]
+        may_be_lower = len(found) < 2 and len(table.above) + len(table.top) >= HEADER_ROWS
+        limit = f" At most {HEADER_ROWS - 1} rows may stand above the header." * may_be_lower
+        raise UnknownLayout(
+            f"{table.name}: unknown layout. {columns_found(table.header)} "
+            f"Missing: {', '.join(lacking)}. "
+            f'Name them with columns={{"{missing[0]}": "your header"}}.{limit}',
+            len(found),
+        )
+
     def resembled_by(self, cell: str) -> set[str]:
         """The wanted columns of which a header holds a name, as ``position_speed`` does."""
         words, whole = words_of(cell.casefold()) + words_of(cell), squash(cell)
@@ -254,3 +279,15 @@ def with_units_row(header: Sequence[str], below: Sequence[str]) -> list[str] | N
         if unit.strip("-") and not has_own:
             folded[position] = f"{name} ({unit})"
     return folded
+
+
+def refuse_twins(table: Table, key: str, match: Match) -> None:
+    """Raise an error if two columns have an equal claim to be `key` but different values."""
+    for twin in match.twins:
+        pairs = [(row[match.position], row[twin]) for row in table.sample]
+        if any(a != b and (a and b or not table.has_own_keys) for a, b in pairs):
+            one, other = (f"{i + 1} ({quoted(table.header[i])})" for i in (match.position, twin))
+            raise ReadError(
+                f"{table.name}: columns {one} and {other} could both be {key}, and they differ. "
+                f'Choose with columns={{"{key}": "your header"}}, which takes the first such.'
+            )

@@ -52,11 +52,10 @@ def is_json(start: str) -> bool:
 def _leaves(value: dict[str, Any], parent: str) -> Iterator[_Leaf]:
     """The plain values and the lists of records in an object, at any depth."""
     if value.get("type") == "Point" and isinstance(value.get("coordinates"), list):
-        is_projected = any(
-            type(x) in (int, float) and abs(x) > 360 for x in value["coordinates"][:2]
-        )
+        pair = value["coordinates"][:2]
+        is_projected = any(type(x) in (int, float) and abs(x) > 360 for x in pair)
         names = ("projected x", "projected y") if is_projected else ("longitude", "latitude")
-        value = dict(zip(names, value["coordinates"], strict=False))
+        value = dict(zip(names, pair, strict=False))
     for key, item in value.items():
         if type(item) is dict:
             yield from _leaves(item, key)
@@ -155,11 +154,8 @@ class JsonTable(Table):
         """What a wrapper holds of the required values that its records lack, such as their time."""
         own = self._wanted.match(list({key: None for record in records for key in record}))
         keys, lacking = list(outer), self._wanted.missing(own)
-        lent = {
-            name: keys[x.position]
-            for name, x in self._wanted.match(keys).items()
-            if name in lacking
-        }
+        offered = self._wanted.match(keys)
+        lent = {name: keys[offered[name].position] for name in lacking if name in offered}
         if any(self._wanted.fields[name].kind == "integer" for name in lent):
             return outer  # it says whose records they are, so all of it is about them
         return {key: outer[key] for key in lent.values()}
@@ -189,7 +185,7 @@ class JsonTable(Table):
                 yield _Block(table, range(row + 1, row + 1 + len(table)), [], done)
                 row += len(table)
                 continue
-            records, rows, lost = [], [], []
+            records, rows, lost = [], list[int](), []
             for line in data.splitlines():
                 row += 1
                 try:

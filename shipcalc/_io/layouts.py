@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shipcalc._core.vocabulary import squash
 
@@ -49,8 +49,11 @@ class Layout(NamedTuple):
         return usual
 
 
-_ROWS = tomllib.loads((files("shipcalc._core.vocabulary") / "layouts.toml").read_text("utf-8"))
-LAYOUTS = [Layout(**row) for row in _ROWS.values()]
+def vocabulary(name: str) -> dict[str, Any]:
+    return tomllib.loads((files("shipcalc._core.vocabulary") / name).read_text("utf-8"))
+
+
+LAYOUTS = [Layout(**row) for row in vocabulary("layouts.toml").values()]
 
 
 def layout_of(header: Sequence[str]) -> Layout:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from shipcalc._io.encodings import guess_code_page, wide_encoding
 from shipcalc._io.errors import ReadError
@@ -90,11 +91,8 @@ class Lines:
     def _as_utf8(self, block: bytes) -> bytes:
         if block.isascii():
             return block
-        try:
+        with suppress(UnicodeDecodeError):
             block.decode()
-        except UnicodeDecodeError:
-            pass
-        else:
             return block
         if not self._code_page:
             foreign = [line for line in block.splitlines() if not line.isascii()][:2000]

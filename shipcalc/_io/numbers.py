@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -27,6 +28,14 @@ _DEGREES = re.compile(
     rf"([NSEW-]?) ?{_PART}(?:[°o: -]+{_PART}(?:['′’: ]+{_PART})?)?[°o'′’\"” ]*([NSEW]?)",
     re.IGNORECASE,
 )
+
+
+class Marks(NamedTuple):
+    """What is known of a table's decimal mark."""
+
+    decimal: str | None = None  # as the user gave it, or as the column shows it
+    likely: str | None = None  # as other columns show it
+    separator: str = ""  # of the table's cells
 
 
 class AmbiguousNumber(ValueError):
@@ -64,14 +73,14 @@ def _value(digits: str, mark: str, power: str = "") -> float:
     return float(re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".") + power)
 
 
-def _settle(digits: str, column: Column, separator: str) -> str | None:
+def _settle(digits: str, column: Column, known: Marks) -> str | None:
     """The decimal mark for a number like 1.234, when no other cell shows it."""
     if column.typical:
         low, high = column.typical
         fitting = [mark for mark in ".," if low <= _value(digits, mark) <= high]
         if len(fitting) == 1:
             return fitting[0]
-    if separator == "," or ("." in digits and separator != ";"):
+    if known.separator == "," or ("." in digits and known.separator != ";"):
         return "."
     return None
 
@@ -88,9 +97,7 @@ def _degrees(text: str) -> float:
     return sign * (degrees + minutes / 60 + seconds / 3600)
 
 
-def _read_one(
-    text: str, column: Column, scale: float, decimal: str | None, separator: str
-) -> float:
+def _read_one(text: str, column: Column, scale: float, known: Marks) -> float:
     """One cell that is not a plain number. Infinity stands for unreadable."""
     parts = _split(text)
     if parts and parts["unit"]:
@@ -103,7 +110,7 @@ def _read_one(
         return np.inf
     mark: str | None = marks[0]
     if _EITHER_WAY.fullmatch(digits):
-        mark = digits[-4] if parts["power"] else decimal or _settle(digits, column, separator)
+        mark = digits[-4] if parts["power"] else known.decimal or _settle(digits, column, known)
         if column.kind == "integer" and not (parts["power"] or digits.endswith("000")):
             mark = "," if "." in digits else "."  # the year 2.012
     if mark is None:
@@ -114,18 +121,9 @@ def _read_one(
 
 
 def to_numbers(
-    cells: pa.Array,
-    column: Column,
-    *,
-    scale: float = 1.0,
-    decimal: str | None = None,
-    likely: str | None = None,
-    separator: str = "",
+    cells: pa.Array, column: Column, scale: float, known: Marks
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return floats, and which cells are unreadable.
-
-    `decimal` is the mark that the user gave, and `likely` the one that other columns show.
-    """
+    """Return floats, and which cells are unreadable."""
     kind = cells.type
     if pa.types.is_float32(kind):
         values = cells.cast(pa.string()).cast(pa.float64()).to_numpy(False) * scale  # 8.5, exactly
@@ -138,7 +136,7 @@ def to_numbers(
             texts = pc.utf8_trim(texts, '="')
             texts = pc.replace_substring_regex(texts, r"^\s*(?i:imo|mmsi)[\s:#.-]*", "")
         texts = respell(tidy(texts, NO_NUMBER), column.spelling)
-        numbers = _read_texts(texts, column, scale, decimal, likely, separator)
+        numbers = _read_texts(texts, column, scale, known)
         values = np.append(numbers, np.nan)[indices.fill_null(len(texts)).to_numpy()]
     unreadable = np.isinf(values)
     if column.kind == "integer":
@@ -147,14 +145,7 @@ def to_numbers(
     return values, unreadable
 
 
-def _read_texts(
-    texts: pa.Array,
-    column: Column,
-    scale: float,
-    decimal: str | None,
-    likely: str | None,
-    separator: str,
-) -> np.ndarray:
+def _read_texts(texts: pa.Array, column: Column, scale: float, known: Marks) -> np.ndarray:
     def matching(pattern: str) -> np.ndarray:
         return pc.match_substring_regex(texts, pattern).fill_null(False).to_numpy(False)
 
@@ -162,12 +153,12 @@ def _read_texts(
     plain = matching(r"^-?\d+([.,]\d+)?$") & ~either_way
     others = np.flatnonzero(~plain & texts.is_valid().to_numpy(False))
     odd = texts.take(others).to_pylist()
-    if odd and not decimal:
+    if odd and not known.decimal:
         shown = marks_shown(odd)
         shown |= {mark for mark in ".," if (plain & matching(f"[{mark}]")).any()}
-        decimal = shown.pop() if len(shown) == 1 else likely
+        known = known._replace(decimal=shown.pop() if len(shown) == 1 else known.likely)
     numbers = np.full(len(texts), np.nan)
     with_point = pc.replace_substring(texts.filter(plain), ",", ".")
     numbers[plain] = with_point.cast(pa.float64()).to_numpy() * scale
-    numbers[others] = [_read_one(text, column, scale, decimal, separator) for text in odd]
+    numbers[others] = [_read_one(text, column, scale, known) for text in odd]
     return numbers

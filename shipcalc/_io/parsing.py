@@ -12,11 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from shipcalc._core.vocabulary import squash
-from shipcalc._io import notices
-from shipcalc._io.columns import Column, Match, Wanted
+from shipcalc._io.columns import Column, Match, Wanted, refuse_twins
 from shipcalc._io.errors import ReadError, quoted
 from shipcalc._io.layouts import layout_of
-from shipcalc._io.numbers import AmbiguousNumber, marks_shown, to_numbers
+from shipcalc._io.numbers import AmbiguousNumber, Marks, marks_shown, to_numbers
 from shipcalc._io.tables import Cells, Table
 from shipcalc._io.text import distinct, respell, tidy
 from shipcalc._io.times import DayOrderNeeded, Times, day_orders_shown, to_times
@@ -119,15 +118,14 @@ class Parser:
     def __init__(self, table: Table, wanted: Wanted, options: Options) -> None:
         self.table, self.fields, self.options = table, wanted.fields, options
         self.wanted, self.layout = wanted, layout_of(table.header)
-        self.found = wanted.match(table.header)
-        notices.refuse_unknown_layout(table, wanted, self.found)
-        if not self.layout.repeats_headers:
-            notices.refuse_twins(table, self.found)
+        self.found = wanted.require(table)
         self.coded: Sequence[str] = ()  # text columns to give as Arrow dictionaries
         self._day_first: dict[str, bool] = {}
         self._time_parts: dict[str, list[int]] = {}  # a date and a clock, or a year and so on
         shown: set[str] = set()
         for key, match in self.found.items():
+            if not self.layout.repeats_headers:
+                refuse_twins(table, key, match)
             kind = self.fields[key].kind
             sample = {row[match.position] for row in table.sample} - {""}
             if kind in ("number", "integer"):
@@ -140,8 +138,9 @@ class Parser:
                 )
             if kind == "time":
                 self._find_time_parts(key, sample)
-        self._likely_decimal = next(iter(shown)) if len(shown) == 1 else None
-        self._decimal = options.decimal or self._likely_decimal
+        likely = next(iter(shown)) if len(shown) == 1 else None
+        self._marks = Marks(options.decimal, likely, table.separator)
+        self._decimal = options.decimal or likely
         in_thousands = any((self.fields[key].typical or (0,))[0] >= 1000 for key in self.found)
         if not self._decimal and not shown and table.separator == "," and not in_thousands:
             self._decimal = "."
@@ -231,14 +230,12 @@ class Parser:
     def cells(self) -> Iterator[Cells]:
         return self.table.batches(self._kinds(list(self.found)), self._decimal)
 
-    def batches(self) -> Iterator[Batch]:
-        return map(self.parse, self.cells())
-
     def parse(self, cells: Cells) -> Batch:
         values, faults = {"row": cells.rows}, []
         if cells.lost:
             after_the_rest = len(cells.rows) + np.arange(len(cells.lost))
-            faults.append(faults_table(after_the_rest, *zip(*cells.lost, strict=True)))
+            rows, reasons, lines = zip(*cells.lost, strict=True)
+            faults.append(faults_table(after_the_rest, rows, reasons, lines))
         for key in [key for key in self.fields if key in self.found]:
             raw = self._cells_of(key, cells)
             try:
@@ -268,14 +265,7 @@ class Parser:
         if column.kind == "time":
             times, unreadable, at_change = self._times(key, raw)
             return in_utc(times), {f"unreadable {key}": unreadable, CLOCK_CHANGE: at_change}
-        numbers, unreadable = to_numbers(
-            raw,
-            column,
-            scale=match.scale,
-            decimal=self.options.decimal,
-            likely=self._likely_decimal,
-            separator=self.table.separator,
-        )
+        numbers, unreadable = to_numbers(raw, column, match.scale, self._marks)
         if key in self.layout.missing:
             numbers[numbers == self.layout.missing[key] * match.scale] = np.nan
         if key in self.layout.wrapped and (negative := numbers < 0).any():

@@ -91,8 +91,8 @@ def read_rows(parser: Parser, dispensable: Collection[str] = ()) -> pd.DataFrame
 
     The `dispensable` columns never cause an error, however bad they are.
     """
-    warn_of_doubts(parser.table, parser.fields, parser.found)
-    parts = [_with_reasons(parser, batch, dispensable) for batch in parser.batches()]
+    warn_of_doubts(parser)
+    parts = [_with_reasons(parser, parser.parse(cells), dispensable) for cells in parser.cells()]
     rows = pd.concat(parts or [pd.DataFrame()], ignore_index=True)
     if rows.empty and parser.table.has_data:
         found = ", ".join(quoted(parser.header_of(key)) for key in parser.found)

@@ -11,18 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from shipcalc._io import tables
 from shipcalc._io.columns import HEADER_ROWS, Wanted, with_units_row
 from shipcalc._io.errors import ReadError
 from shipcalc._io.files import DAMAGE, Member
-from shipcalc._io.tables import (
-    SAMPLE_ROWS,
-    Cells,
-    Table,
-    as_text,
-    check_whole_size,
-    from_objects,
-    in_memory,
-)
+from shipcalc._io.tables import SAMPLE_ROWS, Cells, Table, as_text, from_objects
 
 MAX_SHEET_CELLS = 50 * 10**6
 _FEW_CELLS = 10**6
@@ -78,7 +71,7 @@ def _compact(name: str, sheet: bytes) -> bytes:
 
 def _with_compact_sheets(name: str, source: io.BytesIO) -> io.BytesIO:
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(copy := io.BytesIO(), "w") as new:
-        check_whole_size(name, sum(entry.file_size for entry in old.infolist()))
+        tables.check_whole_size(name, sum(entry.file_size for entry in old.infolist()))
         for entry in old.namelist():
             is_sheet = re.fullmatch(r"xl/worksheets/[^/]*\.xml", entry)
             new.writestr(entry, _compact(name, old.read(entry)) if is_sheet else old.read(entry))
@@ -89,7 +82,7 @@ def _with_compact_sheets(name: str, source: io.BytesIO) -> io.BytesIO:
 def sheets(member: Member, head: bytes, wanted: Wanted, pattern: str | None) -> Iterator[Table]:
     from python_calamine import CalamineError, CalamineWorkbook
 
-    source = in_memory(member)  # by name, calamine trusts the extension
+    source = tables.in_memory(member)  # by name, calamine trusts the extension
     try:
         if head.startswith(b"PK"):
             source = _with_compact_sheets(member.name, source)

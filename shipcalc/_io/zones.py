@@ -18,7 +18,8 @@ ZONE_IN_HEADER = re.compile(rf"{_OFFSET}|{_REGION}|\b(?:{_ABBREVIATION})\b|(?i:l
 # In a title, PORT is no zone. Nor does the zone of "Saved at 10:00 CET" say much of the table.
 _ZONE_IN_TITLE = re.compile(
     rf"\d:\d\d ?\(?[A-Z]{{3,4}}\b\S*|\b(?P<zone>{_OFFSET}|{_REGION}|UTC|GMT|[CE]ES?T|[A-Z][SD]T|"
-    r"(?i:lo[ck]al \w* ?time)|(?<=zone[:=, ]) *(?!UTC|GMT|\w+/)[-+\w:]+|(?<=imes in )[A-Z]{3,4})\b"
+    r"(?i:lo[ck]al \w* ?time|times? (are |is |in )*local)|(?<=imes in )[A-Z]{3,4}|"
+    r"(?<=zone[:=, ]) *(?!UTC|GMT|\w+/)[-+\w:]+)\b"
 )
 _HAS_OWN_ZONE = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d:?\d\d)|^\d{10}(\d{3})?$")
 
@@ -51,7 +52,7 @@ def zone_of(table: Table, positions: Sequence[int], note: str) -> datetime.tzinf
     if all(map(_UTC.fullmatch, said)):
         return None
     # "Local time (UTC+2)" is plain enough, but two zones are not.
-    exact = [zone for zone in said if not _LOCAL.match(zone)]
+    exact = [zone for zone in said if not _LOCAL.search(zone)]
     if len(exact) == 1 and (offset := re.fullmatch(_OFFSET, exact[0])):
         shift = datetime.timedelta(hours=int(offset[2]) % 23, minutes=int(offset[3] or 0) % 60)
         return datetime.timezone(-shift if offset[1] == "-" else shift)

@@ -29,8 +29,8 @@ _LOG = {
         "number", "distance, voyage distance, sea distance", unit="nm", typical=(5, 15_000)
     ),
 }
-_ARRIVES = r"(?i)(port.?)?(arr(iv\w*)?|at[ab]|a|in(bound)?|ent(ry|er\w*)|berth(ed|ing)?)"
-_DEPARTS = r"(?i)(port.?)?(dep(art\w*)?|atd|d|out(bound)?|exit|left|sail(ed|ing)|unberth\w*)"
+_ARRIVES = r"(port.?)?(arr(iv\w*)?|at[ab]|a|in(bound)?|ent(ry|er\w*)|berth(ed|ing)?)"
+_DEPARTS = r"(port.?)?(dep(art\w*)?|atd|d|out(bound)?|exit|left|sail(ed|ing)|unberth\w*)"
 _MIN_STAY_H = 2
 _ALONGSIDE_NM = 2
 _SWING_NM = 0.3
@@ -44,21 +44,22 @@ def _find_events(parser: Parser) -> None:
         return
     for position in range(len(parser.table.header)):
         texts = parser.table.first_values(position)
-        leaving, coming = (
-            sum(bool(re.fullmatch(x, text)) for text in texts) for x in (_DEPARTS, _ARRIVES)
-        )
-        if leaving and 2 * (leaving + coming) > len(texts) and set(texts) != {"D"}:
+        events = [text for text in texts if re.fullmatch(f"{_ARRIVES}|{_DEPARTS}", text, re.I)]
+        are_berths = any(re.fullmatch("[BCE]", text) for text in texts)  # lettered A, B, C, D
+        has_departures = any(re.fullmatch(_DEPARTS, text, re.I) for text in events)
+        if has_departures and 2 * len(events) > len(texts) and not are_berths:
             parser.fields, parser.found["event"] = _LOG | {"event": Column("text")}, Match(position)
 
 
 def _pair_events(log: pd.DataFrame) -> pd.DataFrame:
     """Give each arrival the departure that follows it, from the same port."""
-    leaves, comes = (log["event"].str.fullmatch(words) for words in (_DEPARTS, _ARRIVES))
+    leaves, comes = (log["event"].str.fullmatch(x, case=False) for x in (_DEPARTS, _ARRIVES))
     log = leave_out(log, log["event"].notna() & ~leaves & ~comes, "neither arrival nor departure")
     events = log[log["reason"].isna() & (leaves | comes)].sort_values("arrival", kind="stable")
-    following = events.assign(label=events.index).groupby(["imo", "mmsi"], dropna=False).shift(-1)
+    marked = events.assign(label=events.index, leaves=leaves)
+    following = marked.groupby(["imo", "mmsi"], dropna=False).shift(-1)
     same_port = following["port"].fillna("") == events["port"].fillna("")
-    ends = following[comes[events.index] & following["event"].str.fullmatch(_DEPARTS) & same_port]
+    ends = following[~marked["leaves"] & following["leaves"].eq(True) & same_port]
     log = log.assign(departure=log["departure"].fillna(ends["arrival"]))
     return leave_out(log, leaves, "departure with no arrival").drop(ends["label"])
 
@@ -100,7 +101,7 @@ def read_port_calls(source: Source, **options: Any) -> pd.DataFrame:
         berthing = any(word in squash(header) for word in ("atb", "berth", "allfast"))
         at_berth = berthing or (named and not squash(header).startswith("ata"))
         parts.append(read_rows(parser).assign(at_berth=at_berth))
-        warn_of_unused(parser.table, parser.wanted, parser.found, ["imo", "mmsi", "departure"])
+        warn_of_unused(parser, ["imo", "mmsi", "departure"])
     log = join(parts, _LOG)
     unnamed = ~(log[["imo", "mmsi"]].fillna(0) > 0).any(axis=1)
     usable = log["reason"].isna()

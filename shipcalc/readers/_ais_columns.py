@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from shipcalc._core.constants import NO_DIRECTION_DEG, NO_SPEED_KN
-from shipcalc._core.vocabulary import ais_ship_type, headers, squash, status
-from shipcalc._io import Column
+from shipcalc._core.vocabulary import ais_ship_type, squash, status
+from shipcalc._io.columns import described
 from shipcalc._io.parsing import absent
 
 STATIC = ["draught_m", "ship_type", "imo", "name", "length_m", "beam_m"]
@@ -18,7 +18,6 @@ KNOWN_MESSAGES = [str(number) for number in range(1, 29)]
 STATIC_MESSAGES = ["5", "19", "24"]
 NOT_FROM_SHIPS = ["4", "9", "11", "21"]  # base stations, aircraft and aids to navigation
 LONG_RANGE = "27"
-SHIP_ID = "vessel id, ship id, vessel hash, ship hash, mmsi hash, hashed mmsi"
 # An anonymised ship gets a number of 15 digits: no MMSI, and whole in a float or a spreadsheet.
 ANONYMOUS = range(10**14, 10**15)
 
@@ -52,64 +51,12 @@ def message_type(text: str) -> str:
     return next((n for words, n in _MESSAGE_WORDS.items() if re.search(words, squash(text))), text)
 
 
-def _from_antenna(side: str, letter: str) -> Column:
-    names = f"to {side}, dimension to {side}, dim {side}, dim {letter}, size {letter}"
-    return Column("number", f"{names}, dimension {letter}, reference point {letter}", unit="m")
-
-
-_SIDES = {"bow": "a", "stern": "b", "port": "c", "starboard": "d"}
-ANTENNA = {f"to_{side}_m": _from_antenna(side, letter) for side, letter in _SIDES.items()}
-RESULT = {
-    "mmsi": Column("integer", f"{headers.MMSI}, user id, ssvid, {SHIP_ID}", required=True),
-    "time": Column(
-        "time",
-        "base date time, date time, date time utc, timestamp external, timestamp, dt pos utc, "
-        "position timestamp, position time, msg time, message time, movement date time, "
-        "tagblock timestamp, time of fix, "
-        f"last position epoch, rx time, {headers.TIME}",
-        required=True,
-    ),
-    "lat": Column("number", f"{headers.LAT}, y", unit="deg", required=True, typical=(0, 91)),
-    "lon": Column("number", f"{headers.LON}, x", unit="deg", required=True, typical=(0, 360)),
-    "sog_kn": Column(
-        "number", "sog, speed over ground, ground speed, speed", unit="kn", typical=(0, 103)
-    ),
-    "cog_deg": Column("number", "cog, course over ground, course", unit="deg", typical=(0, 511)),
-    "heading_deg": Column("number", "heading, true heading, hdg", unit="deg", typical=(0, 511)),
-    "draught_m": Column(
-        "number",
-        "draught, draft, current draught, current draft, maximum static draught, max draught, "
-        "maximum present static draught",
-        unit="m",
-        typical=(0, 100),
-    ),
-    "status": Column(
-        "text",
-        "navigational status, navigation status, nav status, navstat, nav status code",
-        spelling=status,
-    ),
-    "ship_type": Column("text", headers.SHIP_TYPE, spelling=ais_ship_type),
-    "imo": Column("integer", headers.IMO),
-    "name": Column("text", headers.NAME),
-    "length_m": Column("number", headers.LOA, unit="m", typical=(0, 999)),
-    "beam_m": Column("number", headers.BEAM, unit="m", typical=(0, 999)),
-}
-FIELDS = RESULT | {
-    # Only in AIS does a letter alone stand for a distance from the antenna.
-    **{
-        key: replace(column, names=f"{column.names}, {letter}")
-        for (key, column), letter in zip(ANTENNA.items(), _SIDES.values(), strict=True)
-    },
-    "north_south": Column("text", "ns, lat hemisphere, lat dir, latitude direction"),
-    "east_west": Column("text", "ew, lon hemisphere, lon dir, longitude direction"),
-    "message_type": Column(
-        "text",
-        "msg type, message id, msg id, message nr, message no, message number, msg nr",
-        spelling=message_type,
-    ),
-    "station": Column("text", "type of mobile", spelling=_station),
-    "anonymous_id": Column("text"),
-}
+RESULT = described("ais", status=status, ship_type=ais_ship_type)
+ANTENNA = described("antenna")
+FIELDS = RESULT | described("ais_helping", message_type=message_type, station=_station)
+# Only in AIS does a letter alone stand for a distance from the antenna.
+for letter, (key, column) in zip("abcd", ANTENNA.items(), strict=True):
+    FIELDS[key] = replace(column, names=f"{column.names}, {letter}")
 
 
 def _number_for(identifier: str) -> int:

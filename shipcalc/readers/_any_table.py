@@ -7,7 +7,7 @@ import pandas as pd
 
 from shipcalc._io import Column, Options, ReadError, Source, quoted
 from shipcalc._io.notices import warn_of_unused
-from shipcalc._io.numbers import to_numbers
+from shipcalc._io.numbers import Marks, to_numbers
 from shipcalc._io.parsing import in_utc
 from shipcalc._io.rows import ORIGIN, join, parsers, read_rows, split
 from shipcalc._io.tables import from_series
@@ -75,7 +75,7 @@ def read_table(
     parts = []
     for parser in parsers(source, fields, options):
         parts.append(read_rows(parser))
-        warn_of_unused(parser.table, parser.wanted, parser.found, useful=fields)
+        warn_of_unused(parser, useful=fields)
     return split(join(parts, fields), list(fields))
 
 
@@ -101,10 +101,8 @@ def parse_numbers(values: pd.Series, *, decimal: str | None = None) -> pd.Series
     >>> parse_numbers(pd.Series(["82.000,5", "n/a", "14,5"])).tolist()
     [82000.5, nan, 14.5]
     """
-    decimal = Options(decimal=decimal).decimal
-    numbers, unreadable = to_numbers(
-        from_series(values, "number"), Column("number"), decimal=decimal
-    )
+    known = Marks(Options(decimal=decimal).decimal)
+    numbers, unreadable = to_numbers(from_series(values, "number"), Column("number"), 1.0, known)
     _refuse(values, unreadable, "is not a number")
     return pd.Series(numbers, index=values.index, name=values.name)
 

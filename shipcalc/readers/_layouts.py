@@ -3,11 +3,11 @@
 import re
 from dataclasses import replace
 
-from shipcalc._core.vocabulary import ais_ship_type, squash
+from shipcalc._core.vocabulary import ais_ship_type, headers, squash
 from shipcalc._io import Options, Parser, Wanted
 from shipcalc._io.points import PointTable
 from shipcalc._io.tables import Table
-from shipcalc.readers._ais_columns import FIELDS, KNOWN_MESSAGES, SHIP_ID, message_type
+from shipcalc.readers._ais_columns import FIELDS, KNOWN_MESSAGES, message_type
 
 # MarineTraffic gives only the first digit of the type.
 _ONE_DIGIT_TYPES = {digit: f"{digit}0" for digit in "4678"}
@@ -22,7 +22,7 @@ _MISLEADING = [
 _GEOMETRY = re.compile("(wkb)?geometry|(the)?geom|wk[tb]|point|position|location|shape")
 _POINT = re.compile(r"(?i)point|0[01]0|$")  # WKT, WKB in hexadecimal, or not text
 _HASH = re.compile(r"(?i)(?!imo|mmsi)(?=.*\d)(?=.*[a-df-z])[\w+/=-]{8,}")
-_ID_HEADERS = {squash(name) for name in SHIP_ID.split(",")}
+_ID_HEADERS = {squash(name) for name in headers.SHIP_ID.split(",")}
 
 
 def mend_header(table: Table, wanted: Wanted) -> Table:

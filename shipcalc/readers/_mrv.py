@@ -5,50 +5,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from shipcalc._core.vocabulary import headers, register_ship_type
-from shipcalc._io import Column, Options, Source
+from shipcalc._core.vocabulary import register_ship_type
+from shipcalc._io import Options, Source
+from shipcalc._io.columns import described
 from shipcalc._io.rows import join, leave_out, parsers, read_rows, split
 
-_PORTS = "ports under a MS jurisdiction"
-_VOYAGES = "CO2 emissions from all voyages"
-_FIELDS = {
-    "imo": Column("integer", headers.IMO, required=True),
-    "name": Column("text", headers.NAME),
-    "ship_type": Column("text", headers.SHIP_TYPE, spelling=register_ship_type),
-    "year": Column("text", "reporting period, reporting year", required=True),
-    "fuel_t": Column(
-        "number", "total fuel consumption, fuel consumption, fuel", unit="t", required=True
-    ),
-    "co2_t": Column("number", "total CO2 emissions, CO2 emissions, CO2", unit="t"),
-    "distance_nm": Column("number", "total distance travelled, distance", unit="nm"),
-    "time_at_sea_h": Column(
-        "number",
-        "annual total time spent at sea, annual time spent at sea, total time spent at sea, "
-        "time spent at sea, time at sea",
-        unit="h",
-    ),
-    "fuel_kg_per_nm": Column(
-        "number",
-        "annual average fuel consumption per distance, fuel consumption per distance",
-        unit="kg/nm",
-    ),
-    "co2_kg_per_nm": Column(
-        "number",
-        "annual average CO2 emissions per distance, CO2 emissions per distance",
-        unit="kg/nm",
-    ),
-    "efficiency_kind": Column("text", "technical efficiency"),
-    "efficiency_g_per_t_nm": Column("number"),
-    "co2_between_t": Column("number", f"{_VOYAGES} between {_PORTS}", unit="t"),
-    "co2_departing_t": Column("number", f"{_VOYAGES} which departed from {_PORTS}", unit="t"),
-    "co2_arriving_t": Column("number", f"{_VOYAGES} to {_PORTS}", unit="t"),
-    "co2_at_berth_t": Column(
-        "number", f"CO2 emissions which occurred within {_PORTS} at berth", unit="t"
-    ),
-    "ice_class": Column("text"),
-    "port_of_registry": Column("text"),
-    "partial": Column("text"),
-}
+_FIELDS = described("mrv", ship_type=register_ship_type)
 
 
 def _derive(rows: pd.DataFrame) -> pd.DataFrame:

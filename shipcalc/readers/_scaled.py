@@ -112,7 +112,7 @@ def notice_raw_draughts(parser: Parser) -> None:
     match = parser.found.get("draught_m")
     if not match or match.has_unit:
         return
-    for values, _, _ in parser.batches():
+    for values, _, _ in map(parser.parse, parser.cells()):
         if (values["draught_m"] > 0).any():
             if _raw_draughts(values):
                 parser.found["draught_m"] = match._replace(scale=0.1)

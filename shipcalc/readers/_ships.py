@@ -7,15 +7,12 @@ from collections.abc import Mapping
 import pandas as pd
 
 from shipcalc._core.constants import NO_BEAM_M, NO_LENGTH_M, REGISTER_UNKNOWN
-from shipcalc._core.vocabulary import ais_ship_type, headers, register_ship_type, squash
-from shipcalc._io import Column, Options, Parser, Source, factor
+from shipcalc._core.vocabulary import ais_ship_type, register_ship_type, squash
+from shipcalc._io import Options, Parser, Source, factor, quoted
+from shipcalc._io.columns import described
 from shipcalc._io.notices import warn_of_unused
 from shipcalc._io.rows import join, leave_out, leave_out_impossible, parsers, read_rows, split
 from shipcalc.readers._ais_columns import ANONYMOUS, ANTENNA, size_m
-
-
-def _metres(names: str) -> Column:
-    return Column("number", names, unit="m", typical=(0, 999))
 
 
 def _year_of_date(text: str) -> str:
@@ -31,82 +28,12 @@ def _year_of_date(text: str) -> str:
 
 def _ship_type(text: str) -> str | None:
     """A list that was made from AIS has AIS's codes."""
-    return (ais_ship_type if re.fullmatch(r"([2-9]\d|0)(\.0*)?", text) else register_ship_type)(
-        text
-    )
+    is_code = re.fullmatch(r"([2-9]\d|0)(\.0*)?", text)
+    return ais_ship_type(text) if is_code else register_ship_type(text)
 
 
-_LARGE = (1000, 999_999)  # nobody gives these to three decimals
-_ALWAYS = {
-    "imo": Column("integer", headers.IMO),
-    "mmsi": Column("integer", headers.MMSI),
-    "name": Column("text", headers.NAME),
-    "ship_type": Column("text", f"{headers.SHIP_TYPE}, category", spelling=_ship_type),
-    "dwt_t": Column("number", headers.DWT, unit="t", typical=_LARGE),
-    "loa_m": _metres(headers.LOA),
-    "beam_m": _metres(headers.BEAM),
-    "design_draught_m": _metres(
-        "design draught, design draft, summer draught, summer draft, draught summer, draft summer, "
-        "max draught, max draft, maximum draught, maximum draft, scantling draught, "
-        "scantling draft, draught, draft"
-    ),
-    "lightship_t": Column(
-        "number",
-        "lightship, lightship weight, lightweight, light displacement, "
-        "light displacement tonnage, ldt, lwt",
-        unit="t",
-        typical=_LARGE,
-    ),
-    "power_kw": Column(
-        "number",
-        "main engine power, me power, installed power, engine power, propulsion power, mcr, "
-        "main engine mcr, me mcr, smcr, total power, power, main engine kw, total kw main eng, "
-        "total kilowatts of main engines, power kw max, kw total propulsion, "
-        "hp total propulsion, total horsepower of main engines, kw",
-        unit="kW",
-        typical=(1000, 199_999),
-    ),
-    "design_speed_kn": Column(
-        "number",
-        "design speed, service speed, speed service, reference speed, speed",
-        unit="kn",
-        typical=(0, 99),
-    ),
-    "year_built": Column(
-        "integer",
-        "built year, build year, year of build, built, yob, delivery year, delivered, "
-        "date of build, built date, year",
-        typical=(1800, 2200),
-        spelling=_year_of_date,
-    ),
-}
-_WHEN_PRESENT = {
-    "depth_m": _metres("depth, depth moulded, moulded depth, depth mld, depth molded"),
-    "lbp_m": _metres(
-        "lbp, lpp, length between perpendiculars, length between perpendiculars lbp, length bp"
-    ),
-    "tpc_t_per_cm": Column(
-        "number",
-        "tpc, tpcm, tonnes per centimetre, tonnes per cm, tonnes per centimetre immersion tpci",
-        unit="t/cm",
-        typical=(0, 999),
-    ),
-    "net_tonnage": Column("number", "nt, nrt, capacity nt", typical=_LARGE),
-    "gross_tonnage": Column("number", "gt, grt, capacity gt", typical=_LARGE),
-    "teu": Column("number", "teu capacity, capacity teu, nominal teu", typical=(50, 49_999)),
-    "capacity_cbm": Column(
-        "number",
-        "gas capacity, tank capacity, cubic capacity, capacity liquid gas, cbm",
-        unit="m3",
-        typical=_LARGE,
-    ),
-    "engine_type": Column("text", "main engine type, me type"),
-    "engine_rpm": Column("number", "rpm, main engine rpm, me rpm", unit="rpm", typical=(40, 9999)),
-    "fuel_type": Column("text", "main engine fuel type, main fuel, fuel type 1 first, fuel"),
-    "size_category": Column("text", "size class"),
-    "flag": Column("text", "flag state, flag name"),
-    "group": Column("text", "size group"),
-}
+_ALWAYS = described("ships", ship_type=_ship_type, year_built=_year_of_date)
+_WHEN_PRESENT = described("ships_when_present")
 _FIELDS = _ALWAYS | _WHEN_PRESENT | ANTENNA
 _IDENTITY = ["imo", "mmsi", "name"]
 # No method multiplies by these, so a ship is kept without one that cannot be right.
@@ -144,16 +71,14 @@ def _check_values(parser: Parser, rows: pd.DataFrame) -> pd.DataFrame:
 def _without_bad_labels(parser: Parser, rows: pd.DataFrame) -> pd.DataFrame:
     year = rows["year_built"]  # 201203 is March 2012
     rows["year_built"] = year.mask((year > 190_000) & (year % 100 <= 12), year // 100)
+    has_more = rows[list(_FIELDS)].notna().any(axis=1)
     for key, (low, high) in _LABELS.items():
         is_anonymous = rows[key].between(ANONYMOUS[0], ANONYMOUS[-1]) & (key == "mmsi")
         impossible = ((rows[key] < low) | (rows[key] > high)) & ~is_anonymous
-        unreadable = (rows["reason"] == f"unreadable {key}") & rows[list(_FIELDS)].notna().any(
-            axis=1
-        )
-        written = rows["text"].where(unreadable, rows[key].map("{:.12g}".format))
-        if bad := [
-            f"{x!r} in row {rows['row'][i]}" for i, x in written[impossible | unreadable].items()
-        ]:
+        unreadable = (rows["reason"] == f"unreadable {key}") & has_more
+        cells = rows.loc[impossible | unreadable, ["row", key, "text"]].itertuples(index=False)
+        bad = [f"{quoted(text if pd.isna(x) else int(x))} in row {row}" for row, x, text in cells]
+        if bad:
             warnings.warn(
                 f"{parser.table.name}: {len(bad):,} ship(s) kept without their {key}, which is not "
                 f"a possible one: {', '.join(bad[:10])}{' and more' if bad[10:] else ''}.",
@@ -265,7 +190,7 @@ def read_ships(
         found |= set(parser.found)
         parts.append(_check_values(parser, read_rows(parser, dispensable=_LABELS)))
         lacking = [key for key in _NEEDED if parts[-1][key].isna().all()]
-        warn_of_unused(parser.table, parser.wanted, parser.found, _ALWAYS, needed=lacking)
+        warn_of_unused(parser, _ALWAYS, needed=lacking)
     keys = [*_ALWAYS, *(key for key in _WHEN_PRESENT if key in found)]
     rows = join(parts, _FIELDS)
     numbers = [key for key in keys if _FIELDS[key].kind != "text"]

@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ from shipcalc.readers import _ais_columns, _layouts, _scaled, _static
 from shipcalc.readers._ais_columns import ANONYMOUS, FIELDS, RESULT, standardise
 from shipcalc.readers._nmea import HAS_SENTENCES, NmeaLog
 from shipcalc.readers._nmea_clock import warn_if_rolled_over
+from shipcalc.readers._static import StaticData
 
 _EASTWARD = ("lon", "0-360")
 _TEXTS = [key for key, column in RESULT.items() if column.kind == "text"]
@@ -63,16 +64,9 @@ class FixStream:
         kept, reasons = 0, Counter[str]()
         heard: list[pd.DataFrame] = []
         for parser, start, share in self._open(index):
-            reports, earlier = [], []
-            if "lat" in parser.found and (own := _static_reports(parser)) is not None:
-                reports, earlier = [own], self._heard_before(index) + heard[-_FILES_BACK:]
-                heard.append(_static.last_heard(own))
-            if self._has_company(parser.table) and not {"ship_type", "draught_m"} <= set(
-                parser.found
-            ):
-                reports += self._reports_apart
-            parser.coded = _TEXTS if self._coded and not reports and _is_plain(parser) else ()
-            static = _static.StaticData(reports, earlier) if reports else None
+            static = self._static_data(index, parser, heard)
+            is_final = not (static or parser.table.has_own_keys or "anonymous_id" in parser.found)
+            parser.coded = _TEXTS if self._coded and is_final else ()
             for fixes in _fixes(parser, static, threads):
                 kept += len(fixes.kept)
                 if not kept:
@@ -107,18 +101,27 @@ class FixStream:
         """Whether other tables are read with this one, as other files or in its zip or workbook."""
         return len(self.sources) > 1 or table.name != _name(self.sources[0])
 
+    def _static_data(
+        self, index: int, parser: Parser, heard: list[pd.DataFrame]
+    ) -> StaticData | None:
+        """The static reports that bear on a table's fixes. Its own are added to `heard`."""
+        reports, earlier = [], []
+        if "lat" in parser.found and (own := _static_reports(parser)) is not None:
+            reports, earlier = [own], self._heard_before(index) + heard[-_FILES_BACK:]
+            heard.append(_static.last_heard(own))
+        if self._has_company(parser.table) and {"ship_type", "draught_m"} - set(parser.found):
+            reports += self._reports_apart
+        return StaticData(reports, earlier) if reports else None
+
     @cached_property
     def _reports_apart(self) -> list[pd.DataFrame]:
         """The static reports that have tables of their own, wherever those stand in the order."""
-        return [
-            reports
-            for index in range(len(self.sources))
-            for reports in self._reports_in(index, with_positions=False)
-        ]
+        each = (self._reports_in(index, beside_fixes=False) for index in range(len(self.sources)))
+        return list(chain.from_iterable(each))
 
-    def _reports_in(self, index: int, *, with_positions: bool) -> list[pd.DataFrame]:
+    def _reports_in(self, index: int, *, beside_fixes: bool) -> list[pd.DataFrame]:
         with suppress(ReadError, OSError):  # reported when that file's turn comes
-            parsers = (x for x, _, _ in self._open(index) if ("lat" in x.found) == with_positions)
+            parsers = (x for x, _, _ in self._open(index) if ("lat" in x.found) == beside_fixes)
             return [table for table in map(_static_reports, parsers) if table is not None]
         return []
 
@@ -127,10 +130,8 @@ class FixStream:
         heard: list[pd.DataFrame] = []
         for earlier in reversed(range(max(index - _FILES_BACK, 0), index)):
             if (tables := self._last_heard.get(earlier)) is None:
-                tables = list(
-                    map(_static.last_heard, self._reports_in(earlier, with_positions=True))
-                )
-                self._last_heard[earlier] = tables
+                reports = self._reports_in(earlier, beside_fixes=True)
+                self._last_heard[earlier] = tables = list(map(_static.last_heard, reports))
             heard = [table for table in tables if len(table)] + heard
             if heard and heard[-1]["time"].max() - heard[0]["time"].max() > _static.CARRIED_OVER:
                 break
@@ -139,11 +140,6 @@ class FixStream:
 
 def _name(source: Path | pd.DataFrame) -> str:
     return printable(source) if isinstance(source, Path) else "the DataFrame"
-
-
-def _is_plain(parser: Parser) -> bool:
-    """Whether its text is final, with nothing to be added from other columns."""
-    return not parser.table.has_own_keys and "anonymous_id" not in parser.found
 
 
 def _static_reports(parser: Parser) -> pd.DataFrame | None:
@@ -158,7 +154,7 @@ def _static_reports(parser: Parser) -> pd.DataFrame | None:
     return _static.static_reports(_parse(parser, cells).values for cells in batches)
 
 
-def _fixes(parser: Parser, static: _static.StaticData | None, threads: int) -> Iterator[Fixes]:
+def _fixes(parser: Parser, static: StaticData | None, threads: int) -> Iterator[Fixes]:
     def convert(numbered: tuple[int, Cells]) -> Fixes:
         batch = _parse(parser, numbered[1])
         if numbered[0] == 0:
@@ -169,8 +165,8 @@ def _fixes(parser: Parser, static: _static.StaticData | None, threads: int) -> I
                 _scaled.refuse_if_scaled(parser, batch.values)
         return _sort_out(parser.table.name, batch, static)
 
-    warn_of_doubts(parser.table, parser.fields, parser.found)
-    warn_of_unused(parser.table, parser.wanted, parser.found, useful=set(RESULT) - {"mmsi"})
+    warn_of_doubts(parser)
+    warn_of_unused(parser, useful=RESULT.keys() - {"mmsi"})
     return _overlapped(convert, enumerate(parser.cells()), threads)
 
 
@@ -232,7 +228,7 @@ def _reasons_to_leave_out(values: pd.DataFrame, fixes: pd.DataFrame) -> dict[str
     }
 
 
-def _sort_out(name: str, batch: Batch, static: _static.StaticData | None) -> Fixes:
+def _sort_out(name: str, batch: Batch, static: StaticData | None) -> Fixes:
     """Split a batch into usable fixes and rows left out."""
     values, faults = batch.values, batch.faults
     fixes = static.add_to(standardise(values)) if static else standardise(values)

@@ -20,7 +20,6 @@ from shipcalc.waterway._motion import FASTEST_MS
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _COMPASS: dict[str, str | None] = {point: str(22.5 * n) for n, point in enumerate(_POINTS.split())}
 _COMPASS |= dict.fromkeys(["VRB", "VAR", "VARIABLE", "CALM", "M", "MM"])
-_BESIDE_THE_FLOW = ["lat", "lon", "visibility_m", "depth_m"]
 _NO_READING = [-99, -99.9, -999, -999.9, -9999, -99999]
 # Anything above these is a code for "not available", such as 99 knots or 999 degrees.
 _HIGHEST = FASTEST_MS | {"wind_from_deg": 360, "current_to_deg": 360}
@@ -89,8 +88,10 @@ def _demand_unit(parser: Parser, key: str) -> None:
 
 def _is_reversed(header: str, flow: str) -> bool:
     """Whether a header gives where the wind blows to, or where the current comes from."""
-    words = re.sub(r"(from|to) (true )?north|\d to \d", "", " ".join(words_of(header)).lower())
-    return bool(re.search(r"\bto(wards?)?\b" if flow == "wind" else r"\bfrom\b", words))
+    way = "to(wards?)?" if flow == "wind" else "from"
+    # What follows must not be its object, as in "from north" or "0 to 360".
+    ending = r"( (dir\w*|deg\w*|in|true|t|10 ?m|which.*|clockwise.*))*$"
+    return bool(re.search(rf"\b{way}{ending}", " ".join(words_of(header)).lower()))
 
 
 def _flow(parser: Parser, flow: str, speed: str, direction: str) -> pd.DataFrame:
@@ -107,15 +108,14 @@ def _flow(parser: Parser, flow: str, speed: str, direction: str) -> pd.DataFrame
     for key in sorted(found & {"visibility_m", *([speed] if polar else ["east_ms", "north_ms"])}):
         _demand_unit(parser, key)
     rows, lacking = read_rows(parser), [] if polar or parts else [speed, direction]
-    warn_of_unused(parser.table, parser.wanted, parser.found, _BESIDE_THE_FLOW, needed=lacking)
+    warn_of_unused(parser, ["lat", "lon", "visibility_m", "depth_m"], needed=lacking)
 
     if not polar:
         towards = np.degrees(np.arctan2(rows["east_ms"], rows["north_ms"]))
         rows[speed] = np.hypot(rows["east_ms"], rows["north_ms"])
         return rows.assign(**{direction: (towards + 180 * (flow == "wind")) % 360})
-    negative = (rows[speed] < 0) & ~(rows[speed] / parser.found[speed].scale).round(6).isin(
-        _NO_READING
-    )
+    written = (rows[speed] / parser.found[speed].scale).round(6)
+    negative = (written < 0) & ~written.isin(_NO_READING)
     if "ebb_to_deg" in found:  # the flood is positive, and the ebb negative
         rows[direction] = rows[direction].mask(negative, rows["ebb_to_deg"])
         rows[speed] = rows[speed].mask(negative, -rows[speed])
@@ -123,9 +123,8 @@ def _flow(parser: Parser, flow: str, speed: str, direction: str) -> pd.DataFrame
         row = rows["row"][negative].iloc[0]
         raise parser.error(speed, f"row {row} is negative. Give speed and direction.")
     if _is_reversed(parser.header_of(direction), flow):
-        rows[direction] = rows[direction].mask(
-            rows[direction].abs() <= 360, (rows[direction] + 180) % 360
-        )
+        is_angle = rows[direction].abs() <= 360
+        rows[direction] = rows[direction].mask(is_angle, (rows[direction] + 180) % 360)
     return rows
 
 
@@ -134,9 +133,8 @@ def _read(
 ) -> pd.DataFrame:
     """Join the files, leave out impossible readings, and drop the columns no file filled."""
     names = ("wind_ms", "wind_from_deg") if flow == "wind" else ("current_ms", "current_to_deg")
-    rows = join(
-        [_flow(parser, flow, *names) for parser in parsers(source, fields, options)], fields
-    )
+    tables = [_flow(parser, flow, *names) for parser in parsers(source, fields, options)]
+    rows = join(tables, fields)
     impossible = rows.get("visibility_m", pd.Series(0, rows.index)) < 0
     for key in _HIGHEST.keys() & fields.keys():
         impossible |= (rows[key] < -360 * key.endswith("deg")) | (rows[key] > _HIGHEST[key])

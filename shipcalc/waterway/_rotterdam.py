@@ -10,30 +10,13 @@ from shipcalc._core.checks import as_array
 from shipcalc._core.constants import KNOT_MS
 from shipcalc._core.left_out import with_left_out
 from shipcalc._io import Options, Source
+from shipcalc._io.columns import described
 from shipcalc._io.rows import dropped_rows, join, leave_out, parsers, read_rows
-from shipcalc.readers import Column, read_ais
+from shipcalc.readers import read_ais
 from shipcalc.waterway._motion import drift_angle
 
 _EASTINGS, _NORTHINGS = (-14_000, 300_000), (289_000, 629_000)  # Where Rijksdriehoek applies.
-_FIELDS = {
-    "time": Column("time", "UTC-time", required=True),
-    "sensor": Column("text", "sensor type", required=True),
-    "mmsi": Column("integer", "AIS MMSI number", required=True),
-    "imo": Column("integer", "AIS IMO number"),
-    "ship_type": Column("text", "AIS vessel type"),
-    "status": Column("text", "AIS nav. status"),
-    "track": Column("integer", "track number"),
-    "ais_x": Column("number", "AIS x-position", unit="m", required=True, typical=(1e3, 3e5)),
-    "ais_y": Column("number", "AIS y-position", unit="m", required=True, typical=_NORTHINGS),
-    "ais_cog": Column("number", unit="deg"),
-    "ais_sog": Column("number", unit="cm/s"),
-    "ais_heading": Column("number", unit="deg"),
-    "radar_x": Column("number", "x-position", unit="m", typical=(1e3, 3e5)),
-    "radar_y": Column("number", "y-position", unit="m", typical=_NORTHINGS),
-    "radar_heading": Column("number", "heading", unit="deg"),
-    **{f"ais_{size}": Column("number", unit="dm") for size in ("length", "beam", "draught")},
-    **{f"{size}_in_ivs": Column("number", unit="dm") for size in ("length", "beam", "draught")},
-}
+_FIELDS = described("rotterdam")
 
 
 def _screen(rows: pd.DataFrame, max_offset_m: float, max_heading_gap_deg: float) -> pd.DataFrame:

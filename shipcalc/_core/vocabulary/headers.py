@@ -12,6 +12,7 @@ MMSI = (
     "mmsi, mmsi number, mmsi no, mmsi nr, ship mmsi, vessel mmsi, source mmsi, "
     "maritime mobile service identity, maritime mobile service identity mmsi number"
 )
+SHIP_ID = "vessel id, ship id, vessel hash, ship hash, mmsi hash, hashed mmsi"
 NAME = "vessel name, ship name, name of ship, name of vessel, vessel, ship"
 SHIP_TYPE = (
     "vessel type detailed, ship type level 5, vessel type, type of ship, type of vessel, "
@@ -86,8 +87,18 @@ REMARKS = {
     "visibility_m": "horizontal mean average avg",
 }
 # Any other word is reported. One of these makes it another thing: "Draught (air)" is a height.
-OTHER_MEANINGS = frozenset(
-    ["air", "ballast", "ballasted", "light", "lightship", "empty", "min", "minimum", "max", "maximum", "top", "trial", "eco", "economic", "economical", "slow", "current", "actual", "present", "average", "avg", "mean", "last", "previous", "former", "ex", "next", "arrival", "departure", "fwd", "forward", "fore", "aft", "bow", "stern", "winter", "tropical", "fresh", "design", "summer", "aux", "auxiliary", "auxiliaries", "ae", "gen", "generator", "generators", "genset", "gensets", "thruster", "thrusters", "boiler", "boilers", "emergency", "electric", "electrical", "hotel", "shore", "crane", "cranes", "pump", "pumps", "cylinder", "each", "per", "cargo", "hold", "holds", "hatch", "hatches", "tank", "deck", "ramp", "lane", "lanes", "parallel", "keel", "waterline", "wl", "lwl", "bp", "pp", "lbp", "lpp", "perpendiculars", "registered", "water", "stw", "relative", "apparent", "magnetic", "gust", "gusts", "peak", "wave", "waves", "swell", "wind", "sea", "vertical", "std", "deviation", "error", "uncertainty", "owner", "owners", "company", "manager", "operator", "builder", "yard", "master", "captain", "agent", "engine", "fuel", "tug", "pilot", "scrapped", "sold", "converted", "rebuilt", "ordered"]
-)
+_OTHER_MEANINGS = """
+    air ballast ballasted light lightship empty min minimum max maximum top trial eco economic
+    economical slow current actual present average avg mean last previous former ex next arrival
+    departure fwd forward fore aft bow stern winter tropical fresh design summer
+    aux auxiliary auxiliaries ae gen generator generators genset gensets thruster thrusters boiler
+    boilers emergency electric electrical hotel shore crane cranes pump pumps cylinder each per
+    cargo hold holds hatch hatches tank deck ramp lane lanes parallel keel waterline wl lwl bp pp
+    lbp lpp perpendiculars registered water stw relative apparent magnetic
+    gust gusts peak wave waves swell wind sea vertical std deviation error uncertainty
+    owner owners company manager operator builder yard master captain agent engine fuel tug pilot
+    scrapped sold converted rebuilt ordered
+"""
+OTHER_MEANINGS = frozenset(_OTHER_MEANINGS.split())
 # Names so common that a longer header which holds one is seldom the same thing.
 VAGUE = "type name ship vessel date time year port from start end category"
