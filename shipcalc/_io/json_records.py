@@ -21,6 +21,7 @@ from shipcalc._io.tables import SAMPLE_ROWS, Cells, Lost, Table, from_objects
 MAX_DOCUMENT_BYTES = 200 * 10**6  # a document is opened whole
 _MAX_KEYS = 2000
 _BLOCK_BYTES = 2**24
+_KEPT_BYTES = 2**27  # of flat lines, as Arrow holds them, that need not be read a second time
 _BYTES_PER_VALUE = 250  # once it is a Python object
 # Comments, a logger's banner or a record that is cut short may come first.
 _DOCUMENT = re.compile(r'((?:[^\r\n!]*+[\r\n]++){0,20}?)(?:[\s\[]*+\{\s*["}]|\s*\[\s*\]\s*$)')
@@ -120,18 +121,22 @@ class JsonTable(Table):
 
     def __init__(self, lines: Lines, wanted: Wanted) -> None:
         self.name, self.lines, self._wanted = lines.member.name, lines, wanted
-        self._whole = None if _LINES.match(lines.start) else [self._read_document()]
+        is_document = not _LINES.match(lines.start)
         # A key may first appear anywhere, so the header takes a pass of its own.
         keys: dict[str, Any] = {}
         first: list[dict[str, Any]] = []
-        for records, _, _, _ in self._whole or self._read_lines():
+        kept, size = list[_Block](), 0.0
+        for block in [self._read_document()] if is_document else self._read_lines():
+            records = block.records
+            size += math.inf if isinstance(records, list) else records.nbytes
+            kept = [*kept, block] if is_document or size <= _KEPT_BYTES else []
             top = records[: SAMPLE_ROWS - len(first)]
             first += top if isinstance(top, list) else top.to_pylist()
             for record in records if isinstance(records, list) else [records.column_names]:
                 keys |= dict.fromkeys(record)
             if len(keys) > _MAX_KEYS:
                 raise ReadError(f"{self.name}: has over {_MAX_KEYS:,} keys, so it is not a table")
-        self._keys, self.header = list(keys), list(keys)
+        self._keys, self.header, self._kept = list(keys), list(keys), kept
         self.top = [[record.get(key) for key in keys] for record in first]
 
     def _records(self, value: Any, *, any_key: bool = False) -> list[dict[str, Any]]:
@@ -196,7 +201,7 @@ class JsonTable(Table):
             yield _Block(records, rows, lost, done)
 
     def batches(self, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Cells]:
-        for records, rows, lost, done in self._whole or self._read_lines():
+        for records, rows, lost, done in self._kept or self._read_lines():
             columns = {i: _column(records, self._keys[i], kind) for i, kind in kinds.items()}
             yield Cells(columns, np.array(rows, dtype=np.int64), done, lost)
 

@@ -91,7 +91,7 @@ def unit_among(text: str, target: str | None) -> tuple[float | None, str]:
     if not target:
         return None, "" if is_unit(text) else text
     words = re.findall(r"°|[^\s,;_°]+", text)
-    for length in range(min(len(words), 4), 0, -1):
+    for length in range(min(len(words), 6), 0, -1):
         for start in range(len(words) - length + 1):
             if scale := factor(" ".join(words[start : start + length]), target):
                 return scale, " ".join(words[:start] + words[start + length :])

@@ -3,13 +3,14 @@
 `FixStream.batches` has the steps in order: open the file, find the header, parse, check, count.
 """
 
+import os
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -116,8 +117,13 @@ class FixStream:
     @cached_property
     def _reports_apart(self) -> list[pd.DataFrame]:
         """The static reports that have tables of their own, wherever those stand in the order."""
-        each = (self._reports_in(index, beside_fixes=False) for index in range(len(self.sources)))
-        return list(chain.from_iterable(each))
+        reports, headers_of_fixes = [], set()
+        for index, header in enumerate(map(_first_line, self.sources)):
+            if header not in headers_of_fixes:
+                reports += (found := self._reports_in(index, beside_fixes=False))
+                if not found and b"mmsi" in header.lower():
+                    headers_of_fixes.add(header)  # other files that start so need not be opened
+        return reports
 
     def _reports_in(self, index: int, *, beside_fixes: bool) -> list[pd.DataFrame]:
         with suppress(ReadError, OSError):  # reported when that file's turn comes
@@ -140,6 +146,13 @@ class FixStream:
 
 def _name(source: Path | pd.DataFrame) -> str:
     return printable(source) if isinstance(source, Path) else "the DataFrame"
+
+
+def _first_line(source: Path | pd.DataFrame) -> bytes:
+    if not isinstance(source, Path) or not os.access(source, os.R_OK):
+        return b""
+    with source.open("rb") as file:
+        return file.readline(2000)
 
 
 def _static_reports(parser: Parser) -> pd.DataFrame | None:
@@ -166,7 +179,8 @@ def _fixes(parser: Parser, static: StaticData | None, threads: int) -> Iterator[
         return _sort_out(parser.table.name, batch, static)
 
     warn_of_doubts(parser)
-    warn_of_unused(parser, useful=RESULT.keys() - {"mmsi"})
+    summed = {"length_m", "beam_m"} if "to_bow_m" in parser.found else set()
+    warn_of_unused(parser, useful=RESULT.keys() - {"mmsi", *summed})
     return _overlapped(convert, enumerate(parser.cells()), threads)
 
 
