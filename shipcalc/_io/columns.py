@@ -18,7 +18,10 @@ HEADER_ROWS = 100
 _LONGEST_NAME = 200
 _DESCRIBED = vocabulary("columns.toml")
 _ZONE_WORDS = {*ZONE_HOURS, "bst", "local", "lt", "lst", "ldt"}
-_FOOTNOTE_OR_RANGE = re.compile(r"^[1-9a-c]$|(?<!\d)[-+±]*\d+°? ?(-|–|to|\.\.+) ?\+?\d\d+")
+# A footnote, a range such as 0-359, or the height or period of a measurement.
+_ASIDE = re.compile(
+    r"^[1-9a-c]$|(?<!\d)[-+±]*\d+°? ?(-|–|to|\.\.+) ?\+?\d\d+|(?<![\d/.x])10[ -]?m(in\w*)?\b(?!/)"
+)
 _DATE_OR_NUMBER = re.compile(r" *(\d+[-/.]\d+[-/.]\d|\d{7})")
 
 
@@ -160,7 +163,7 @@ class Wanted:
     def _read_note(self, key: str, position: int, note: str) -> Match:
         """Take the unit from a header's note, and see whether the rest is known to be harmless."""
         column = self.fields[key]
-        scale, rest = unit_among(_FOOTNOTE_OR_RANGE.sub("", note), column.unit)
+        scale, rest = unit_among(_ASIDE.sub("", note), column.unit)
         remarks = headers.TIME_REMARKS if column.kind == "time" else headers.REMARKS.get(key, "")
         known = words_of(f"{key} {column.names} {remarks} {headers.ANY_REMARK}".lower())
         doubts = frozenset(words_of(rest.lower())).difference(known)
@@ -176,11 +179,11 @@ class Wanted:
                     takes_no_other = column.unit or column.kind == "text"
                     if is_unit(note) and takes_no_other and not factor(note, column.unit or ""):
                         continue  # "Cargo (t)" is a weight, not the name of a cargo
-                    is_other = key in headers.REMARKS and match.doubts & headers.OTHER_MEANINGS
-                    if is_other and not column.required:
+                    is_other = bool(match.doubts & headers.OTHER_MEANINGS)
+                    if is_other and key in headers.REMARKS and not column.required:
                         continue  # "Draught (air)" is no draught
                     weakness = _Weakness(
-                        is_doubtful=bool(match.doubts) and column.kind != "time",
+                        is_doubtful=is_other if column.kind == "time" else bool(match.doubts),
                         rank=rank,
                         has_remark=bool(note) and not is_unit(note) and squash(note) != "utc",
                         needs_converting=match.scale != 1,

@@ -26,7 +26,7 @@ _BYTES_PER_VALUE = 250  # once it is a Python object
 # Comments, a logger's banner or a record that is cut short may come first.
 _DOCUMENT = re.compile(r'((?:[^\r\n!]*+[\r\n]++){0,20}?)(?:[\s\[]*+\{\s*["}]|\s*\[\s*\]\s*$)')
 _LINES = re.compile(r'(?:[^\r\n]*+[\r\n]++){0,3}?[ \t]*\{"[^\r\n]*\}[ \t]*[\r\n]\s*\{"')
-_SPACE = re.compile(r"[\s,]*")
+_SPACE = re.compile(r"(?:[\s,]++|(?://|#|```).*)*+")  # and comments
 _LISTS = {key.lower() for layout in LAYOUTS for key in layout.lists}
 _SERIES = {key.lower() for layout in LAYOUTS for key in layout.series}
 _COPIES = {key for layout in LAYOUTS for key in layout.copies}

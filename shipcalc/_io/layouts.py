@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from shipcalc._core.vocabulary import squash
 
-_BRACKETS = re.compile(r"[(\[].*", re.DOTALL)
+_BRACKETS = re.compile(r"[(\[（［].*", re.DOTALL)
 
 
 class Layout(NamedTuple):

@@ -39,7 +39,8 @@ def warn_of_unused(parser: Parser, useful: Collection[str], needed: Collection[s
     For a `useful` column, those are the ones with a like name. For a `needed` one, they are all
     that hold numbers, or text, as it would.
     """
-    table, used = parser.table, {match.position for match in parser.found.values()}
+    table = parser.table
+    used = {match.position for key in parser.found for match in parser.matches(key)}
     lacking = [key for key in needed if key not in parser.found]
     kinds = {parser.fields[key].kind for key in lacking}
     unused, advice = [], dict[str, str]()

@@ -177,12 +177,12 @@ class Parser:
                         'name it with columns={"time": "your header"}. If not, name this one.',
                     )
 
-    def _matches(self, key: str) -> list[Match]:
+    def matches(self, key: str) -> list[Match]:
         """Where to look for a value. A record that lacks one key may have another."""
         return [self.found[key], *(self.found[key].others if self.table.has_own_keys else ())]
 
     def _kinds(self, keys: list[str]) -> dict[int, str]:
-        kinds = {x.position: self.fields[key].kind for key in keys for x in self._matches(key)}
+        kinds = {x.position: self.fields[key].kind for key in keys for x in self.matches(key)}
         return kinds | {i: "text" for key in keys for i in self._time_parts.get(key, ())}
 
     def _cells_of(self, key: str, cells: Cells) -> pa.Array:
@@ -240,7 +240,7 @@ class Parser:
             raw = self._cells_of(key, cells)
             try:
                 values[key], problems = self._read_column(key, self.found[key], raw)
-                for other in self._matches(key)[1:] if raw.null_count else ():
+                for other in self.matches(key)[1:] if raw.null_count else ():
                     more, _ = self._read_column(key, other, cells.columns[other.position])
                     values[key] = pd.Series(values[key]).fillna(pd.Series(more)).array
             except AmbiguousNumber as error:

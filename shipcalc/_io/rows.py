@@ -92,6 +92,8 @@ def read_rows(parser: Parser, dispensable: Collection[str] = ()) -> pd.DataFrame
     The `dispensable` columns never cause an error, however bad they are.
     """
     warn_of_doubts(parser)
+    # A row's reason is its first fault, so one in a dispensable column must not hide another.
+    parser.fields = dict(sorted(parser.fields.items(), key=lambda item: item[0] in dispensable))
     parts = [_with_reasons(parser, parser.parse(cells), dispensable) for cells in parser.cells()]
     rows = pd.concat(parts or [pd.DataFrame()], ignore_index=True)
     if rows.empty and parser.table.has_data:

@@ -3,8 +3,8 @@
 import datetime
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 
+from shipcalc._core.vocabulary import squash
 from shipcalc._io.errors import quoted
 from shipcalc._io.tables import Table
 from shipcalc._io.times import ZONE_HOURS
@@ -36,9 +36,10 @@ def _zones_above(lines: Sequence[str]) -> list[str]:
     cells = [re.split(r"[,;\t]", line.replace('"', "")) for line in lines]
     for names, values in zip(cells, cells[1:], strict=False):
         # Open-Meteo's times keep this one offset all year, whatever zone is named beside it.
-        with suppress(KeyError, ValueError):
-            minutes = int(dict(zip(names, values, strict=False))["utc_offset_seconds"]) // 60
-            return ["UTC{}{}:{:02}".format("+-"[minutes < 0], *divmod(abs(minutes), 60))]
+        stated = dict(zip(map(squash, names), values, strict=False)).get("utcoffsetseconds", "")
+        if re.fullmatch(r" *(0|[-+]?\d{1,3}00) *", stated):
+            hours, minutes = divmod(abs(int(stated)) // 60, 60)
+            return [f"UTC{'-' if '-' in stated else '+'}{hours}:{minutes:02}"]
     found = (match["zone"] for line in lines for match in _ZONE_IN_TITLE.finditer(line))
     return list(dict.fromkeys(zone.strip() for zone in found if zone))
 

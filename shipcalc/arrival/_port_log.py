@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shipcalc import geography
-from shipcalc._core.vocabulary import headers, squash
+from shipcalc._core.vocabulary import headers, port_key, squash
 from shipcalc._io import Column, Options, Parser, ReadError, Source
 from shipcalc._io.columns import Match
 from shipcalc._io.notices import warn_of_unused
@@ -56,10 +56,10 @@ def _pair_events(log: pd.DataFrame) -> pd.DataFrame:
     leaves, comes = (log["event"].str.fullmatch(x, case=False) for x in (_DEPARTS, _ARRIVES))
     log = leave_out(log, log["event"].notna() & ~leaves & ~comes, "neither arrival nor departure")
     events = log[log["reason"].isna() & (leaves | comes)].sort_values("arrival", kind="stable")
-    marked = events.assign(label=events.index, leaves=leaves)
-    following = marked.groupby(["imo", "mmsi"], dropna=False).shift(-1)
-    same_port = following["port"].fillna("") == events["port"].fillna("")
-    ends = following[~marked["leaves"] & following["leaves"].eq(True) & same_port]
+    events = events.assign(label=events.index, leaves=leaves)
+    following = events.groupby(["imo", "mmsi"], dropna=False).shift(-1)
+    here, there = (x["port"].fillna("").map(port_key) for x in (events, following))
+    ends = following[~events["leaves"] & following["leaves"].eq(True) & (here == there)]
     log = log.assign(departure=log["departure"].fillna(ends["arrival"]))
     return leave_out(log, leaves, "departure with no arrival").drop(ends["label"])
 

@@ -15,7 +15,7 @@ _ONE_DIGIT_TYPES = {digit: f"{digit}0" for digit in "4678"}
 _MISLEADING = [
     ("timestamp", r"([1-5]?\d|6[0-3])([.,]0*)?", "second of the minute"),
     ("type", r"([1-9]|1\d|2[0-7])([.,]0*)?", "message type"),
-    ("type", r"(?i)position\w*|static\w*|aton", "msg id"),
+    ("type", r"(?i)(position|static|safety|binary|base.?station).*|aton", "msg id"),
     ("messageid", r"[3-9]\d|\d{3,}", "serial number"),
     ("type", r"(?i)feature|point", "kind of record"),
 ]

@@ -59,7 +59,8 @@ def _check_values(parser: Parser, rows: pd.DataFrame) -> pd.DataFrame:
         if _FIELDS[key].kind != "text" and key not in ANTENNA:
             written = (rows[key] / match.scale).round(6)
             rows[key] = rows[key].mask(written.isin(_UNKNOWN) | (written == _AIS_CEILINGS.get(key)))
-    rows = _without_bad_labels(parser, rows)
+    is_named_total = (rows["reason"] == "totals row") & rows["imo"].between(*_LABELS["imo"])
+    rows = _without_bad_labels(parser, rows.assign(reason=rows["reason"].mask(is_named_total)))
     for key, size in (("loa_m", "length_m"), ("beam_m", "beam_m")):
         metres = size_m(rows, size, rows[key].to_numpy())
         rows[key] = rows[key].mask(metres > 0, metres)

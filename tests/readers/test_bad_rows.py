@@ -14,6 +14,7 @@ DAY = "2023-03-01 10:00"
 TABLES = [
     (read_ships, "Name,DWT,LOA", "S{},82000,229", "B,about 500,229", "unreadable dwt_t"),
     (read_ships, "Name,DWT,LOA", "S{},82000,229", "B,82000,-229", "impossible loa_m"),
+    (read_ships, "IMO,DWT,LOA", "900000{},82000,229", "x,about 500,229", "unreadable dwt_t"),
     (read_ships, "Name,DWT,LOA", "S{},82000,229", "B,82,229", "impossible dwt_t"),
     (read_ships, "Name,DWT,LOA", "S{},82000,229", "B, C,82000,229", "wrong number of cells"),
     (read_mrv, "IMO,Reporting Period,Fuel", "900000{},2021,5", "9000015,soon,5", "unreadable year"),
@@ -62,6 +63,11 @@ def test_a_ship_is_kept_without_a_junk_number():
     with pytest.warns(UserWarning, match="kept without their (imo|mmsi|year_built)"):
         ships = read_ships(pd.DataFrame(typed | {"DWT": 500}))
     assert ships[["imo", "mmsi", "year_built", "dwt_t"]].count().tolist() == [1, 1, 1, 2]
+
+
+def test_a_ship_may_be_called_total(saved):
+    ships = read_ships(saved("IMO,Name,DWT\n9000003,TOTAL,500\n,Total,500\n"))
+    assert ships["imo"].tolist() == [9000003]
 
 
 FLEET = pd.DataFrame(

@@ -194,7 +194,7 @@ def test_events_of_several_ships_newest_first():
         [
             (9000003, "Riga", "In", 6),
             (9000015, "Riga", "Out", 5),
-            (9000003, "Visby", "Out", 4),
+            (9000003, "VISBY", "Out", 4),
             (9000003, "Visby", "Shift", 3),
             (9000015, "Visby", "In", 2),
             (9000003, "Visby", "In", 1),

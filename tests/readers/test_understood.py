@@ -120,6 +120,7 @@ def test_weather_as_published(name):
         f"time,wind (m/s),Direction (0 to 360)\n{TEN},5,270",
         f"time,FF (0.1 m/s),DD (tens of degrees)\n{TEN},50,27",
         f"time,Wind (gust) (m/s),Wind (m/s),dir\n{TEN},9,5,270",
+        f"time,Wind (at 10 m) (m/s),Direction (10-minute mean)\n{TEN},5,270",
         "Day,Month,Year,Hour,wind (m/s),dir\n1,3,2023,10,5,270",
         "YY MM DD hh WD WSPD\n23 03 01 10 270 5.0",
         "Times are in UTC-03:30\ntime,wind (m/s),dir\n2023-03-01 06:30,5,270",

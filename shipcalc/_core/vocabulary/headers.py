@@ -47,7 +47,7 @@ TIME = (
 # words of a column's own names do so too, so "Draught (summer)" is a design draught.
 _ANGLE = "true t north clockwise from decimal"
 _FLOW = f"{_ANGLE} to toward towards blowing flowing going coming compass point points set"
-_AT_HEIGHT = "at 10 m 10m min minute mean average avg hourly sustained surface"
+_AT_HEIGHT = "at height mean average avg hourly sustained surface"
 _PLACE = "n s e w north south east west wgs 84 wgs84 epsg 4326 decimal dms dm ddm gps x y"
 _HULL = "moulded molded mld extreme ext max maximum overall oa total"
 ANY_REMARK = "in of the as ais approx approximate reported optional required number no code value"
@@ -97,7 +97,7 @@ _OTHER_MEANINGS = """
     lbp lpp perpendiculars registered water stw relative apparent magnetic
     gust gusts peak wave waves swell wind sea vertical std deviation error uncertainty
     owner owners company manager operator builder yard master captain agent engine fuel tug pilot
-    scrapped sold converted rebuilt ordered
+    scrapped sold converted rebuilt ordered eta etd estimated expected planned scheduled
 """
 OTHER_MEANINGS = frozenset(_OTHER_MEANINGS.split())
 # Names so common that a longer header which holds one is seldom the same thing.
