@@ -47,15 +47,14 @@ def sparing_the_fleet(formula: Callable[Arguments, Result]) -> Callable[Argument
         index = shared_index(*each.values())
         ships = pd.DataFrame({name: np.asarray(x) for name, x in each.items()}, index)
         reasons = np.full(len(ships), "", dtype=object)
-        while True:
-            if (
-                fault.where.shape != reasons.shape
-                or not (new := fault.where & (reasons == "")).any()
-            ):
+        while True:  # a formula stops at its first broken rule, and others may follow
+            if fault.where.shape != reasons.shape:
                 raise fault
+            new = fault.where & (reasons == "")
             reasons[new] = fault.rule
-            if 2 * np.sum(bad := reasons != "") >= len(ships):
-                raise ValueError(f"{fault} (at {_named(ships[new])})") from None
+            bad = reasons != ""
+            if not new.any() or 2 * bad.sum() >= len(ships):
+                raise ValueError(f"{fault} (at {_named(ships[fault.where])})") from None
             call.arguments.update({name: _blanked(x, bad) for name, x in each.items()})
             try:
                 result = formula(*call.args, **call.kwargs)

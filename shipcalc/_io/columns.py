@@ -162,13 +162,15 @@ class Wanted:
 
     def _read_note(self, key: str, position: int, note: str) -> Match:
         """Take the unit from a header's note, and see whether the rest is known to be harmless."""
+        if not note:
+            return Match(position, self.scales.get(key, 1.0), has_unit=key in self.scales)
         column = self.fields[key]
         scale, rest = unit_among(_ASIDE.sub("", note), column.unit)
         remarks = headers.TIME_REMARKS if column.kind == "time" else headers.REMARKS.get(key, "")
         known = words_of(f"{key} {column.names} {remarks} {headers.ANY_REMARK}".lower())
         doubts = frozenset(words_of(rest.lower())).difference(known)
-        if key in self.scales:  # the user has looked at this column
-            return Match(position, self.scales[key], note, has_unit=True)
+        if key in self.scales:  # an unknown word may be the unit that the user has now given
+            scale, doubts = self.scales[key], doubts & headers.OTHER_MEANINGS
         return Match(position, scale or 1.0, note, scale is not None, doubts)
 
     def _claims(self, header: Sequence[str]) -> Iterator[_Claim]:

@@ -3,12 +3,13 @@
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.json
 
 from shipcalc._io import memory
@@ -21,7 +22,6 @@ from shipcalc._io.tables import SAMPLE_ROWS, Cells, Lost, Table, from_objects
 MAX_DOCUMENT_BYTES = 200 * 10**6  # a document is opened whole
 _MAX_KEYS = 2000
 _BLOCK_BYTES = 2**24
-_KEPT_BYTES = 2**27  # of flat lines, as Arrow holds them, that need not be read a second time
 _BYTES_PER_VALUE = 250  # once it is a Python object
 # Comments, a logger's banner or a record that is cut short may come first.
 _DOCUMENT = re.compile(r'((?:[^\r\n!]*+[\r\n]++){0,20}?)(?:[\s\[]*+\{\s*["}]|\s*\[\s*\]\s*$)')
@@ -113,6 +113,14 @@ def _flat_lines(data: bytes) -> pa.Table | None:
     return None
 
 
+def _has_only(keys: Collection[str], data: bytes) -> bool:
+    """Whether a block is flat records with no other keys, which is far quicker than to read it."""
+    names = "|".join(re.escape(key) for key in keys if key.isprintable() and len(key) < 80)
+    pair = rf'\s*"(?i:{names})"\s*:\s*(?:"(?:[^"\\]|\\.)*"|[-+.\w]+)\s*,?'
+    block = pa.array([data], pa.large_binary())
+    return pc.match_substring_regex(block, rf"^(?:\{{(?:{pair})*\}}\s*)*$")[0].as_py()
+
+
 class JsonTable(Table):
     """A row's number is that of its line or, in a document, of its record."""
 
@@ -121,22 +129,20 @@ class JsonTable(Table):
 
     def __init__(self, lines: Lines, wanted: Wanted) -> None:
         self.name, self.lines, self._wanted = lines.member.name, lines, wanted
-        is_document = not _LINES.match(lines.start)
+        self._document = [] if _LINES.match(lines.start) else [self._read_document()]
         # A key may first appear anywhere, so the header takes a pass of its own.
         keys: dict[str, Any] = {}
         first: list[dict[str, Any]] = []
-        kept, size = list[_Block](), 0.0
-        for block in [self._read_document()] if is_document else self._read_lines():
-            records = block.records
-            size += math.inf if isinstance(records, list) else records.nbytes
-            kept = [*kept, block] if is_document or size <= _KEPT_BYTES else []
+        blocks = lines.blocks(_BLOCK_BYTES // 16)
+        new = (x for x in blocks if len(first) < SAMPLE_ROWS or not _has_only(keys, x[0]))
+        for records, _, _, _ in self._document or self._read_lines(new):
             top = records[: SAMPLE_ROWS - len(first)]
             first += top if isinstance(top, list) else top.to_pylist()
             for record in records if isinstance(records, list) else [records.column_names]:
                 keys |= dict.fromkeys(record)
             if len(keys) > _MAX_KEYS:
                 raise ReadError(f"{self.name}: has over {_MAX_KEYS:,} keys, so it is not a table")
-        self._keys, self.header, self._kept = list(keys), list(keys), kept
+        self._keys, self.header = list(keys), list(keys)
         self.top = [[record.get(key) for key in keys] for record in first]
 
     def _records(self, value: Any, *, any_key: bool = False) -> list[dict[str, Any]]:
@@ -183,9 +189,9 @@ class JsonTable(Table):
                 records += self._records(value, any_key=True)
         return _Block(records, range(1, len(records) + 1), [], 1.0)
 
-    def _read_lines(self) -> Iterator[_Block]:
+    def _read_lines(self, blocks: Iterator[tuple[bytes, float]]) -> Iterator[_Block]:
         row = 0
-        for data, done in self.lines.blocks(_BLOCK_BYTES):
+        for data, done in blocks:
             if (table := _flat_lines(data)) is not None:
                 yield _Block(table, range(row + 1, row + 1 + len(table)), [], done)
                 row += len(table)
@@ -201,7 +207,8 @@ class JsonTable(Table):
             yield _Block(records, rows, lost, done)
 
     def batches(self, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Cells]:
-        for records, rows, lost, done in self._kept or self._read_lines():
+        blocks = self._document or self._read_lines(self.lines.blocks(_BLOCK_BYTES))
+        for records, rows, lost, done in blocks:
             columns = {i: _column(records, self._keys[i], kind) for i, kind in kinds.items()}
             yield Cells(columns, np.array(rows, dtype=np.int64), done, lost)
 

@@ -70,7 +70,11 @@ class Batch(NamedTuple):
 def faults_table(index: Any, rows: Any, reason: Any, text: Any, column: str = "") -> pd.DataFrame:
     about = {"reason": reason, "text": text, "column": column}
     table = pd.DataFrame(about, pd.Index(index, dtype=np.int64), dtype=_TEXT)
-    return table.assign(row=np.array(rows, dtype=np.int64))
+    table["row"] = np.array(rows, dtype=np.int64)
+    return table
+
+
+NO_FAULTS = faults_table([], [], "", "")
 
 
 def absent(column: Column, length: int) -> Any:
@@ -277,7 +281,7 @@ class Parser:
     def _first_faults(self, faults: list[pd.DataFrame]) -> pd.DataFrame:
         """Keep each row's first fault. Joined files repeat their header, which is harmless."""
         if not faults:
-            return faults_table([], [], "", "")
+            return NO_FAULTS
         table = pd.concat(faults)
         table = table[~table.index.duplicated()].sort_values("row", kind="stable")
         headers = table["column"].map({key: self.header_of(key) for key in self.found})

@@ -11,7 +11,8 @@ from shipcalc._io.times import ZONE_HOURS
 
 _UTC = re.compile(r"(?i)utc|gmt|z|etc/utc")
 _OFFSET = r"(?i:(?:utc|gmt) ?([-+])(\d\d?)(?::?(\d\d))?)"
-_REGION = r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/-]+"
+_AREA = "Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific"
+_REGION = rf"(?:{_AREA})/(?!{_AREA})[\w/-]+"  # Europe/Asia is a trade
 _ABBREVIATION = rf"(?i:{'|'.join(ZONE_HOURS)}|bst)|[A-Z]{{2,4}}T|MSK|MES?Z"
 _LOCAL = re.compile(r"(?i)lo[ck]al|(?<![a-z])l[sd]?t(?![a-z])")  # local standard or daylight time
 ZONE_IN_HEADER = re.compile(rf"{_OFFSET}|{_REGION}|\b(?:{_ABBREVIATION})\b|(?i:local|\bl[sd]?t\b)")
@@ -19,7 +20,7 @@ ZONE_IN_HEADER = re.compile(rf"{_OFFSET}|{_REGION}|\b(?:{_ABBREVIATION})\b|(?i:l
 _ZONE_IN_TITLE = re.compile(
     rf"\d:\d\d ?\(?[A-Z]{{3,4}}\b\S*|\b(?P<zone>{_OFFSET}|{_REGION}|UTC|GMT|[CE]ES?T|[A-Z][SD]T|"
     r"(?i:lo[ck]al \w* ?time|times? (are |is |in )*local)|(?<=imes in )[A-Z]{3,4}|"
-    r"(?<=zone[:=, ]) *(?!UTC|GMT|\w+/)[-+\w:]+)\b"
+    r"(?i:time.?zone[:=, ]++(?!utc|gmt|\w+/)[-+\w:]+))\b"
 )
 _HAS_OWN_ZONE = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d:?\d\d)|^\d{10}(\d{3})?$")
 

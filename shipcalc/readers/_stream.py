@@ -22,13 +22,14 @@ from shipcalc._io import Options, Parser, ReadError, Wanted
 from shipcalc._io.errors import nothing_read, printable
 from shipcalc._io.notices import warn_of_doubts, warn_of_unused
 from shipcalc._io.opening import find_tables
-from shipcalc._io.parsing import Batch, faults_table
+from shipcalc._io.parsing import NO_FAULTS, Batch, faults_table
 from shipcalc._io.rows import refuse_if_mostly_unreadable
 from shipcalc._io.tables import Cells, Table
-from shipcalc.readers import _ais_columns, _layouts, _scaled, _static
+from shipcalc.readers import _ais_columns, _scaled, _static
 from shipcalc.readers._ais_columns import ANONYMOUS, FIELDS, RESULT, standardise
 from shipcalc.readers._nmea import HAS_SENTENCES, NmeaLog
 from shipcalc.readers._nmea_clock import warn_if_rolled_over
+from shipcalc.readers._recognising import mend_header, recognise
 from shipcalc.readers._static import StaticData
 
 _EASTWARD = ("lon", "0-360")
@@ -87,16 +88,14 @@ class FixStream:
         return find_tables(source, self._wanted, self._options, self._parser_for, typed=False)
 
     def _parser_for(self, table: Table) -> Parser:
-        lines, table = table.lines, _layouts.mend_header(table, self._wanted)
+        lines, table = table.lines, mend_header(table, self._wanted)
         found = self._wanted.match(table.header)
         if lines and self._wanted.missing(found) and HAS_SENTENCES.search(lines.start):
             return Parser(NmeaLog(lines), Wanted(FIELDS), replace(self._options, units=None))
         if self._has_company(table) and _static.is_static_table(table, found):
             own = {key: name for key, name in self._wanted.columns.items() if key in found}
-            return _layouts.recognise(
-                table, Wanted(_UNPLACED, own, self._wanted.scales), self._options
-            )
-        return _layouts.recognise(table, self._wanted, self._options)
+            return recognise(table, Wanted(_UNPLACED, own, self._wanted.scales), self._options)
+        return recognise(table, self._wanted, self._options)
 
     def _has_company(self, table: Table) -> bool:
         """Whether other tables are read with this one, as other files or in its zip or workbook."""
@@ -280,4 +279,4 @@ def _final_table(fixes: pd.DataFrame, mmsi_type: str, **first_columns: Any) -> p
 def no_fixes() -> Fixes:
     """Empty tables with the right columns and types."""
     nothing = pd.DataFrame({"row": np.array([], np.int64)})
-    return _sort_out("", Batch(nothing, faults_table([], [], "", ""), 1.0), None)
+    return _sort_out("", Batch(nothing, NO_FAULTS, 1.0), None)

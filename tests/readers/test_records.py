@@ -97,6 +97,13 @@ def test_flat_lines_read_alike_whichever_way_a_block_goes(saved, monkeypatch):
     assert whole[["sog_kn", "imo", "draught_m"]].count().tolist() == [38, 1, 1]
 
 
+def test_a_key_that_first_appears_late_is_found(saved, monkeypatch):
+    monkeypatch.setattr(json_records, "_BLOCK_BYTES", 2**15)
+    records = [FIX | {"Name": 'A "draught": 1'}] * 400
+    ais = read_ais(saved(lines([*records, FIX | {"draught": 8.5}, *records])))
+    assert ais["draught_m"].dropna().to_dict() == {400: 8.5}
+
+
 def test_a_wrapper_lends_only_what_its_records_need(saved):
     ship = {"mmsi": 219000101, "lat": 55.5, "lon": 11.25}
     wrapper = {"status": "ok", "name": "snapshot", "timestamp": "2023-03-01T10:00:00Z"}

@@ -60,6 +60,13 @@ def test_a_unit_among_harmless_words(header, key, value):
     assert read_ships(pd.DataFrame({"imo": [9000003], header: 10}))[key][0] == approx(value)
 
 
+def test_giving_a_unit_does_not_make_a_height_a_draught():
+    typed = pd.DataFrame({"imo": [9000003], "Draught (air)": 150, "Draft": 10})
+    assert read_ships(typed, units={"design_draught_m": "ft"})["design_draught_m"][0] == approx(
+        3.048
+    )
+
+
 def test_a_row_of_units_under_a_header_with_a_remark(saved):
     ships = read_ships(saved("IMO,Draught (summer)\n-,ft\n9000003,10\n"))
     assert ships["design_draught_m"][0] == approx(3.048)
@@ -125,6 +132,7 @@ def test_weather_as_published(name):
         "YY MM DD hh WD WSPD\n23 03 01 10 270 5.0",
         "Times are in UTC-03:30\ntime,wind (m/s),dir\n2023-03-01 06:30,5,270",
         f"EAST PORT LIST, saved 2023-03-02 09:00 CET\ntime,wind (m/s),dir\n{TEN},5,270",
+        f"Anchorage zone 3, Europe/Asia berths\nTime zone: utc\ntime,wind (m/s),dir\n{TEN},5,270",
         f"Time zone: Europe/Oslo\ntime (UTC),wind (m/s),dir\n{TEN},5,270",
         "Time zone: Europe/Oslo\ntime,wind (m/s),dir\n2023-03-01 11:00+01:00,5,270",
     ],
