@@ -22,6 +22,7 @@ from shipcalc._io.tables import SAMPLE_ROWS, Cells, Lost, Table, from_objects
 MAX_DOCUMENT_BYTES = 200 * 10**6  # a document is opened whole
 _MAX_KEYS = 2000
 _BLOCK_BYTES = 2**24
+_KEY_BLOCK_BYTES = 2**20  # small, as a block with a new key is parsed twice
 _BYTES_PER_VALUE = 250  # once it is a Python object
 # Comments, a logger's banner or a record that is cut short may come first.
 _DOCUMENT = re.compile(r'((?:[^\r\n!]*+[\r\n]++){0,20}?)(?:[\s\[]*+\{\s*["}]|\s*\[\s*\]\s*$)')
@@ -133,7 +134,7 @@ class JsonTable(Table):
         # A key may first appear anywhere, so the header takes a pass of its own.
         keys: dict[str, Any] = {}
         first: list[dict[str, Any]] = []
-        blocks = lines.blocks(_BLOCK_BYTES // 16)
+        blocks = lines.blocks(_KEY_BLOCK_BYTES)
         new = (x for x in blocks if len(first) < SAMPLE_ROWS or not _has_only(keys, x[0]))
         for records, _, _, _ in self._document or self._read_lines(new):
             top = records[: SAMPLE_ROWS - len(first)]

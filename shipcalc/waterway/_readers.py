@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from shipcalc._core.vocabulary import headers, squash
-from shipcalc._io import Options, Parser, Source, factor
+from shipcalc._io import Column, Options, Parser, ReadError, Source, factor
 from shipcalc._io.columns import words_of
 from shipcalc._io.errors import columns_found
 from shipcalc._io.notices import warn_of_unused
 from shipcalc._io.rows import is_mostly_bad, join, leave_out, parsers, read_rows, split
-from shipcalc.readers import Column, ReadError
 from shipcalc.waterway._conditions import is_grid
 from shipcalc.waterway._motion import FASTEST_MS
 

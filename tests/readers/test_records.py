@@ -98,7 +98,7 @@ def test_flat_lines_read_alike_whichever_way_a_block_goes(saved, monkeypatch):
 
 
 def test_a_key_that_first_appears_late_is_found(saved, monkeypatch):
-    monkeypatch.setattr(json_records, "_BLOCK_BYTES", 2**15)
+    monkeypatch.setattr(json_records, "_KEY_BLOCK_BYTES", 2**11)
     records = [FIX | {"Name": 'A "draught": 1'}] * 400
     ais = read_ais(saved(lines([*records, FIX | {"draught": 8.5}, *records])))
     assert ais["draught_m"].dropna().to_dict() == {400: 8.5}

@@ -61,10 +61,8 @@ def test_a_unit_among_harmless_words(header, key, value):
 
 
 def test_giving_a_unit_does_not_make_a_height_a_draught():
-    typed = pd.DataFrame({"imo": [9000003], "Draught (air)": 150, "Draft": 10})
-    assert read_ships(typed, units={"design_draught_m": "ft"})["design_draught_m"][0] == approx(
-        3.048
-    )
+    typed = pd.DataFrame(FIX | {"Draught (air)": [50], "Draft": 10})
+    assert read_ais(typed, units={"draught_m": "ft"})["draught_m"][0] == approx(3.048)
 
 
 def test_a_row_of_units_under_a_header_with_a_remark(saved):
