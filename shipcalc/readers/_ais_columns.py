@@ -2,20 +2,22 @@
 
 import hashlib
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from shipcalc._core.constants import NO_DIRECTION_DEG, NO_SPEED_KN
-from shipcalc._core.vocabulary import ais_ship_type, headers, squash, status
-from shipcalc._io import Column
+from shipcalc._core.vocabulary import ais_ship_type, squash, status
+from shipcalc._io.columns import described
 from shipcalc._io.parsing import absent
 
 STATIC = ["draught_m", "ship_type", "imo", "name", "length_m", "beam_m"]
+POSITION_MESSAGES = ["1", "2", "3", "18", "19", "27"]
+KNOWN_MESSAGES = [str(number) for number in range(1, 29)]
 STATIC_MESSAGES = ["5", "19", "24"]
 NOT_FROM_SHIPS = ["4", "9", "11", "21"]  # base stations, aircraft and aids to navigation
 LONG_RANGE = "27"
-SHIP_ID = "vessel id, ship id, vessel hash, ship hash, mmsi hash, hashed mmsi"
 # An anonymised ship gets a number of 15 digits: no MMSI, and whole in a float or a spreadsheet.
 ANONYMOUS = range(10**14, 10**15)
 
@@ -27,6 +29,8 @@ _MESSAGE_WORDS = {
     "longrange": LONG_RANGE,
     "extendedclassb": "19",
     "static": "5",
+    "binary|safety|interrogat|acknowledg|assign|management|inquiry": "8",  # all without a fix
+    "^pos|position|location|dynamic|^class[ab]": "1",
 }
 # A distance from the antenna at its ceiling means "this much or more".
 _SIZES = {
@@ -41,69 +45,18 @@ def _station(text: str) -> str | None:
     return "not a ship" if not_a_ship else None
 
 
-def _message_type(text: str) -> str:
+def message_type(text: str) -> str:
     if number := re.fullmatch(r"0*(\d+)([.,]0*)?", text):
         return number[1]
     return next((n for words, n in _MESSAGE_WORDS.items() if re.search(words, squash(text))), text)
 
 
-def _from_antenna(side: str, letter: str) -> Column:
-    names = f"to {side}, dimension to {side}, dim {side}, dim {letter}, size {letter}"
-    return Column(
-        "number", f"{names}, dimension {letter}, reference point {letter}, {letter}", unit="m"
-    )
-
-
-RESULT = {
-    "mmsi": Column("integer", f"{headers.MMSI}, user id, ssvid, {SHIP_ID}", required=True),
-    "time": Column(
-        "time",
-        "base date time, date time, date time utc, timestamp external, timestamp, dt pos utc, "
-        "position timestamp, position time, msg time, message time, movement date time, "
-        "tagblock timestamp, time of fix, "
-        f"last position epoch, rx time, {headers.TIME}",
-        required=True,
-    ),
-    "lat": Column("number", f"{headers.LAT}, y", unit="deg", required=True, typical=(0, 91)),
-    "lon": Column("number", f"{headers.LON}, x", unit="deg", required=True, typical=(0, 360)),
-    "sog_kn": Column(
-        "number", "sog, speed over ground, ground speed, speed", unit="kn", typical=(0, 103)
-    ),
-    "cog_deg": Column("number", "cog, course over ground, course", unit="deg", typical=(0, 511)),
-    "heading_deg": Column("number", "heading, true heading, hdg", unit="deg", typical=(0, 511)),
-    "draught_m": Column(
-        "number",
-        "draught, draft, current draught, current draft, maximum static draught, max draught, "
-        "maximum present static draught",
-        unit="m",
-        typical=(0, 100),
-    ),
-    "status": Column(
-        "text",
-        "navigational status, navigation status, nav status, navstat, nav status code",
-        spelling=status,
-    ),
-    "ship_type": Column("text", headers.SHIP_TYPE, spelling=ais_ship_type),
-    "imo": Column("integer", headers.IMO),
-    "name": Column("text", headers.NAME),
-    "length_m": Column("number", headers.LOA, unit="m", typical=(0, 999)),
-    "beam_m": Column("number", headers.BEAM, unit="m", typical=(0, 999)),
-}
-FIELDS = RESULT | {
-    "to_bow_m": _from_antenna("bow", "a"),
-    "to_stern_m": _from_antenna("stern", "b"),
-    "to_port_m": _from_antenna("port", "c"),
-    "to_starboard_m": _from_antenna("starboard", "d"),
-    "north_south": Column("text", "ns, lat hemisphere, lat dir, latitude direction"),
-    "east_west": Column("text", "ew, lon hemisphere, lon dir, longitude direction"),
-    "message_type": Column(
-        "text",
-        "msg type, message id, msg id, message nr, message no, message number, msg nr",
-        spelling=_message_type,
-    ),
-    "station": Column("text", "type of mobile", spelling=_station),
-    "anonymous_id": Column("text"),
-}
+RESULT = described("ais", status=status, ship_type=ais_ship_type)
+ANTENNA = described("antenna")
+FIELDS = RESULT | described("ais_helping", message_type=message_type, station=_station)
+# Only in AIS does a letter alone stand for a distance from the antenna.
+for letter, (key, column) in zip("abcd", ANTENNA.items(), strict=True):
+    FIELDS[key] = replace(column, names=f"{column.names}, {letter}")
 
 
 def _number_for(identifier: str) -> int:
@@ -139,9 +92,18 @@ def has_no_ships_mmsi(fixes: pd.DataFrame) -> np.ndarray:
             (country_after(0, thousands // 10) & ~afloat.to_numpy())  # coast stations
             | country_after(111, thousands)  # rescue aircraft
             | country_after(99, thousands // 10)  # aids to navigation
-            | np.isin(thousands // 1000, [970, 972, 974])  # distress beacons
+            | np.isin(thousands // 1000, [970, 972, 974, 979])  # distress beacons and net buoys
         )
     return found
+
+
+def size_m(values: pd.DataFrame, size: str, stated: np.ndarray) -> np.ndarray:
+    """The stated length or beam or, failing that, the sum of the distances from the antenna."""
+    one, other, ceiling = _SIZES[size]
+    if one not in values or other not in values:
+        return stated
+    ends = values[[one, other]].to_numpy()
+    return np.where((stated > 0) | ~(ends < ceiling).all(axis=1), stated, ends.sum(axis=1))
 
 
 def standardise(values: pd.DataFrame) -> pd.DataFrame:
@@ -156,11 +118,8 @@ def standardise(values: pd.DataFrame) -> pd.DataFrame:
         if (outside := (numbers < low) | (numbers >= high)).any():
             table[key] = np.where(outside, np.nan, numbers)
 
-    for key, (one, other, ceiling) in _SIZES.items():
-        if one in values and other in values:
-            ends = values[[one, other]].to_numpy()
-            summed = np.where((ends < ceiling).all(axis=1), ends.sum(axis=1), np.nan)
-            table[key] = np.where(np.asarray(table[key]) > 0, table[key], summed)
+    for key in _SIZES:
+        table[key] = size_m(values, key, np.asarray(table[key]))
     keep_between("length_m", 1e-9, 511)
     keep_between("beam_m", 1e-9, 126)
     keep_between("draught_m", 1e-9, np.inf)

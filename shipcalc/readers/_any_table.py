@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from shipcalc._io import Column, Options, ReadError, Source, quoted
-from shipcalc._io.numbers import to_numbers
+from shipcalc._io.notices import warn_of_unused
+from shipcalc._io.numbers import Marks, to_numbers
 from shipcalc._io.parsing import in_utc
 from shipcalc._io.rows import ORIGIN, join, parsers, read_rows, split
 from shipcalc._io.tables import from_series
@@ -53,12 +54,13 @@ def read_table(
     -------
     DataFrame
         A column for each of `fields`, all missing where the file lacks it. Times are in UTC.
-        Totals, notes and rows without a required value are in :func:`shipcalc.left_out`.
+        Totals, notes, and rows with an unreadable cell or without a required value are in
+        :func:`shipcalc.left_out`.
 
     Raises
     ------
     ReadError
-        If a required column is absent, or a cell is unreadable or ambiguous.
+        If a required column is absent, most of a column is unreadable, or a cell is ambiguous.
 
     Examples
     --------
@@ -69,19 +71,11 @@ def read_table(
     """
     if reserved := set(fields) & set(ORIGIN):
         raise ValueError(f"fields: {reserved.pop()!r} is kept for the record of rows left out")
-    options = Options(
-        columns=columns,
-        units=units,
-        day_first=day_first,
-        time_zone=time_zone,
-        decimal=decimal,
-        encoding=encoding,
-        members=members,
-    )
+    options = Options(columns, units, day_first, time_zone, decimal, encoding, members)
     parts = []
     for parser in parsers(source, fields, options):
-        parser.refuse_twins()
-        parts += read_rows(parser)
+        parts.append(read_rows(parser))
+        warn_of_unused(parser, useful=fields)
     return split(join(parts, fields), list(fields))
 
 
@@ -107,10 +101,8 @@ def parse_numbers(values: pd.Series, *, decimal: str | None = None) -> pd.Series
     >>> parse_numbers(pd.Series(["82.000,5", "n/a", "14,5"])).tolist()
     [82000.5, nan, 14.5]
     """
-    decimal = Options(decimal=decimal).decimal
-    numbers, unreadable = to_numbers(
-        from_series(values, "number"), Column("number"), decimal=decimal
-    )
+    known = Marks(Options(decimal=decimal).decimal)
+    numbers, unreadable = to_numbers(from_series(values, "number"), Column("number"), 1.0, known)
     _refuse(values, unreadable, "is not a number")
     return pd.Series(numbers, index=values.index, name=values.name)
 

@@ -10,30 +10,13 @@ from shipcalc._core.checks import as_array
 from shipcalc._core.constants import KNOT_MS
 from shipcalc._core.left_out import with_left_out
 from shipcalc._io import Options, Source
-from shipcalc._io.rows import ORIGIN, join, leave_out, parsers, read_rows
-from shipcalc.readers import Column, read_ais
+from shipcalc._io.columns import described
+from shipcalc._io.rows import dropped_rows, join, leave_out, parsers, read_rows
+from shipcalc.readers import read_ais
 from shipcalc.waterway._motion import drift_angle
 
 _EASTINGS, _NORTHINGS = (-14_000, 300_000), (289_000, 629_000)  # Where Rijksdriehoek applies.
-_FIELDS = {
-    "time": Column("time", "UTC-time", required=True),
-    "sensor": Column("text", "sensor type", required=True),
-    "mmsi": Column("integer", "AIS MMSI number", required=True),
-    "imo": Column("integer", "AIS IMO number"),
-    "ship_type": Column("text", "AIS vessel type"),
-    "status": Column("text", "AIS nav. status"),
-    "track": Column("integer", "track number"),
-    "ais_x": Column("number", "AIS x-position", unit="m", required=True, typical=(1e3, 3e5)),
-    "ais_y": Column("number", "AIS y-position", unit="m", required=True, typical=_NORTHINGS),
-    "ais_cog": Column("number", unit="deg"),
-    "ais_sog": Column("number", unit="cm/s"),
-    "ais_heading": Column("number", unit="deg"),
-    "radar_x": Column("number", "x-position", unit="m", typical=(1e3, 3e5)),
-    "radar_y": Column("number", "y-position", unit="m", typical=_NORTHINGS),
-    "radar_heading": Column("number", "heading", unit="deg"),
-    **{f"ais_{size}": Column("number", unit="dm") for size in ("length", "beam", "draught")},
-    **{f"{size}_in_ivs": Column("number", unit="dm") for size in ("length", "beam", "draught")},
-}
+_FIELDS = described("rotterdam")
 
 
 def _screen(rows: pd.DataFrame, max_offset_m: float, max_heading_gap_deg: float) -> pd.DataFrame:
@@ -84,11 +67,7 @@ def read_rotterdam(
     """
     as_array("max_offset_m", max_offset_m, at_least=0)
     as_array("max_heading_gap_deg", max_heading_gap_deg, at_least=0)
-    parts = []
-    for parser in parsers(source, _FIELDS, Options(**options)):
-        parser.refuse_twins()
-        parser.usual_day_first = True
-        parts += read_rows(parser)
+    parts = [read_rows(parser) for parser in parsers(source, _FIELDS, Options(**options))]
     rows = _screen(join(parts, _FIELDS), max_offset_m, max_heading_gap_deg)
     kept = rows[rows["reason"].isna()].reset_index(drop=True)
 
@@ -105,5 +84,4 @@ def read_rotterdam(
         registered = kept[f"{size}_in_ivs"]
         plain[f"{size}_m"] = registered.where(registered > 0, kept[f"ais_{size}"]) / 10
     ais = read_ais(plain).assign(track=kept["track"])
-    dropped = rows.loc[rows["reason"].notna(), [*ORIGIN, *_FIELDS]]
-    return with_left_out(ais, dropped.reset_index(drop=True))
+    return with_left_out(ais, dropped_rows(rows, list(_FIELDS)))
