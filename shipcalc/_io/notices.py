@@ -5,6 +5,8 @@ import re
 import warnings
 from collections.abc import Collection
 
+from shipcalc._core.vocabulary.headers import OTHER_MEANINGS
+from shipcalc._io.columns import words_of
 from shipcalc._io.errors import quoted
 from shipcalc._io.parsing import Parser
 from shipcalc._io.units import unit_among
@@ -52,10 +54,14 @@ def warn_of_unused(parser: Parser, useful: Collection[str], needed: Collection[s
         is_numeric = 2 * sum(text[0].isdigit() for text in texts) > len(texts)
         if texts and (alike or ("number" if is_numeric else "text") in kinds):
             unused.append(quoted(name, 40))
-            advice = dict.fromkeys(alike[:1], name) | advice
+            # "Draught (air)" looks like a draught, but to use it would be bad advice.
+            remark = name.lower().replace("[", "(").partition("(")[2]
+            is_other = OTHER_MEANINGS.intersection(words_of(remark))
+            lacking += alike[:1]
+            advice = dict.fromkeys([] if is_other else alike[:1], name) | advice
     if unused:
         warnings.warn(
-            f"{table.name}: found no {', '.join(dict.fromkeys([*lacking, *advice]))}, and did not "
+            f"{table.name}: found no {', '.join(dict.fromkeys(lacking))}, and did not "
             f"use the column(s) {', '.join(unused[:20])}{' and more' if unused[20:] else ''}. If "
             "one holds such a value, name it, as in "
             f"columns={json.dumps(advice or {lacking[-1]: 'your header'}, ensure_ascii=False)}.",

@@ -25,8 +25,9 @@ def utc(text):
 
 
 def test_brackets_that_change_the_meaning():
-    with pytest.warns(UserWarning, match=r"'Draught \(air\)', 'Power kW \(auxiliary\)'"):
+    with pytest.warns(UserWarning, match=r"'Draught \(air\)', 'Power kW \(auxiliary\)'") as said:
         ships = read_ships(LAYOUTS / "fleet_bracket_changes_meaning.csv")
+    assert str(said[0].message).endswith('"your header"}.'), "it must not advise using them"
     assert ships[["design_draught_m", "power_kw"]].isna().all(axis=None)
 
 
