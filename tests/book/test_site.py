@@ -40,19 +40,23 @@ FAULTS = """() => {
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with pdf.chromium() as started:
-        yield started
+def tab():
+    """One tab for all tests, as a new one compiles the site's scripts anew. It has no network."""
+    with pdf.chromium() as browser:
+        opened, faults = browser.new_page(offline=True), []
+        opened.on("pageerror", lambda error: faults.append(str(error)))
+        opened.on("requestfailed", lambda request: faults.append(request.url))
+        yield opened, faults
 
 
 @pytest.fixture
-def page(browser):
-    """A page that cannot reach the network, and fails its test on any attempt or script error."""
-    opened, faults = browser.new_page(offline=True), []
-    opened.on("pageerror", lambda error: faults.append(str(error)))
-    opened.on("requestfailed", lambda request: faults.append(request.url))
+def page(tab):
+    """A page that fails its test on any attempt to reach the network, and on any script error."""
+    opened, faults = tab
+    opened.goto("about:blank")  # which ends what the last page was still loading
+    opened.set_viewport_size({"width": 1280, "height": 720})
+    faults.clear()
     yield opened
-    opened.close()
     assert faults == []
 
 
