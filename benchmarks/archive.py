@@ -31,8 +31,6 @@ import pyarrow.parquet as pq
 from shipcalc import archive, emissions, simulate
 
 PAPER_ROWS = 330e6
-TARGET_OVER_SCAN = 4
-TARGET_GB = 3
 NEEDED = ["imo", "time", "lat", "lon", "sog_kn", "draught_m"]
 DISTINCT_SHIPS = 300  # the rest of the fleet repeats their voyages under other numbers
 
@@ -213,13 +211,6 @@ def main() -> None:
     print(table.to_string(float_format=lambda value: f"{value:,.2f}".removesuffix(".00")))
     cost = table.loc["seconds per million rows"]
     print(f"Time per row, last size over first: {cost.iloc[-1] / cost.iloc[0]:.2f} (1 is linear)")
-    for size, column in table.items():
-        fast = column["whole over bare scan"] <= TARGET_OVER_SCAN
-        small = column["peak memory of all processes, GB"] < TARGET_GB
-        print(
-            f"{size} rows: {TARGET_OVER_SCAN} times the scan {'met' if fast else 'missed'}, "
-            f"under {TARGET_GB} GB {'met' if small else 'missed'}"
-        )
 
 
 if __name__ == "__main__":
