@@ -16,6 +16,7 @@ import pandas as pd
 from nbformat import NotebookNode
 from pybtex.backends.plaintext import Backend
 from pybtex.database import parse_file
+from pybtex.exceptions import PybtexError
 from pybtex.style.formatting.plain import Style
 
 from shipcalc._core.records import CLAIM_MARKS
@@ -83,16 +84,18 @@ def fill_claims(text: str, claims: pd.DataFrame) -> str:
     return CLAIMS.sub(filled, text)
 
 
-def references(root: Path) -> list[str]:
-    """Return each entry of the book's bibliography as plain text."""
-    entries = Style().format_bibliography(parse_file(root / "book" / "references.bib"))
-    return [entry.text.render(Backend()) for entry in entries]
+def fill_references(text: str, bibliography: Path) -> str:
+    """Write the works of a BibTeX file into the text, as a Markdown list."""
 
+    def filled(_box: re.Match[str]) -> str:
+        try:
+            entries = Style().format_bibliography(parse_file(bibliography))
+        except PybtexError as error:
+            raise ValueError(f"{bibliography}: {error}") from None
+        listed = "".join(f"- {_literal(entry.text.render(Backend()))}\n" for entry in entries)
+        return f"<div data-references>\n\n{listed}\n</div>"
 
-def fill_references(text: str, entries: list[str]) -> str:
-    """Write the bibliography into the text, as a Markdown list."""
-    listed = "".join(f"- {_literal(entry)}\n" for entry in entries)
-    return REFERENCES.sub(lambda _: f"<div data-references>\n\n{listed}\n</div>", text)
+    return REFERENCES.sub(filled, text)
 
 
 def with_exercise_boxes(notebook: NotebookNode, label_prefix: str = "") -> NotebookNode:

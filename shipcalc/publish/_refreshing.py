@@ -125,7 +125,7 @@ def prose_filler(
 ) -> Callable[[Path, str], str]:
     """Return a function that fills a file's text from the outputs of `pages`."""
     numbers = {name: records.glued(page) for name, page in pages.items()}
-    claims, references = _gathering.claims(root, pages), _prose.references(root)
+    claims, references = _gathering.claims(root, pages), root / "book" / "references.bib"
 
     def fill(file: Path, text: str) -> str:
         text = _prose.fill_numbers(text, _notebooks.page_name(file, root), numbers, strict=strict)

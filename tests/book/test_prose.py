@@ -56,3 +56,11 @@ def test_a_solution_runs_to_the_next_heading_or_the_end():
 )
 def test_the_site_shows_the_drawing_without_its_caption(code, shown):
     assert staging.without_caption(code) == shown
+
+
+def test_a_fault_in_the_bibliography_is_named_and_troubles_only_its_page(book):
+    book.write("book/references.bib", "@article{mine, title={No author}}")
+    refreshing.renew_prose(book.root)
+    book.write("book/references.md", "<div data-references></div>")
+    with pytest.raises(notebooks.BookError, match="references.bib: missing author in mine"):
+        refreshing.renew_prose(book.root)
