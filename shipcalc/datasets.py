@@ -8,7 +8,6 @@ from urllib.parse import quote, urlsplit
 
 import pandas as pd
 import platformdirs
-from tqdm import tqdm
 
 __all__ = [
     "FetchError",
@@ -180,6 +179,8 @@ def fetch(names: Iterable[str] | str = (), *, base_url: str = GITHUB) -> None:
     FetchError
         If a set is still incomplete. What has arrived is kept, and another call carries on.
     """
+    from tqdm import tqdm
+
     # Importing pooch in a notebook warns of missing progress widgets.
     from shipcalc._core.downloads import BadFile, download
 
@@ -212,10 +213,9 @@ def fetch(names: Iterable[str] | str = (), *, base_url: str = GITHUB) -> None:
 def _unfinished(wanted: list[str], arrived: list[str], faults: list[str]) -> str:
     """Say what a download has brought, what it has not and why, and how to get the rest."""
     missing = {}
-    for name in wanted:
+    for name in (name for name in wanted if name not in arrived):
         present = [(outside_root() / file).is_file() for file in outside_files(name)["file"]]
-        if name not in arrived:
-            missing[name] = f"{name} ({sum(present)} of {len(present)} files)"
+        missing[name] = f"{name} ({sum(present)} of {len(present)} files)"
     return "\n  ".join(
         [
             "the download is not complete.",

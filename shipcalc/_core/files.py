@@ -22,8 +22,7 @@ def replacing(file: Path) -> Iterator[Path]:
     unfinished = target.with_name(f".{uuid.uuid4().hex[:8]}.{file.name[-60:]}")
     try:
         yield unfinished
-        with unfinished.open("rb+") as written:
-            os.fsync(written.fileno())
+        flush_to_disk(unfinished)
         if target.exists():
             shutil.copymode(target, unfinished)
         unfinished.replace(target)
@@ -40,6 +39,17 @@ def write_whole(file: Path, content: str | bytes) -> None:
     file.parent.mkdir(parents=True, exist_ok=True)
     with replacing(file) as unfinished:
         unfinished.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def flush_to_disk(path: Path) -> None:
+    """Wait until a file, or a folder's list of files, would survive a loss of power."""
+    if path.is_dir() and os.name == "nt":
+        return  # Windows cannot open a folder
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def sha256(file: Path) -> str:

@@ -21,13 +21,14 @@ from joblib import cpu_count
 from tqdm import tqdm
 
 from shipcalc._core.checks import as_count
+from shipcalc._core.files import flush_to_disk, sha256
 from shipcalc._io import Options, Source, expand
 from shipcalc._io.errors import printable
 from shipcalc.archive import _layout
 from shipcalc.archive._filters import Filters, Moment
 from shipcalc.archive._layout import Folder, Record
 from shipcalc.archive._locking import open_for_writing
-from shipcalc.archive._staging import Stage, flush_to_disk, write_json
+from shipcalc.archive._staging import Stage, write_json
 from shipcalc.readers import Fixes, FixStream, ReadError
 
 # Each worker holds up to about half a gigabyte.
@@ -91,8 +92,7 @@ class _Run:
         stamp = _stamp(source)
         if stamp in self.stamps:
             return stamp, self.stamps[stamp]
-        with source.open("rb") as file:
-            return stamp, hashlib.file_digest(file, "sha256").hexdigest()
+        return stamp, sha256(source)
 
     def _stream(self, index: int) -> Iterator[Fixes]:
         batches = self._fixes.batches(len(self._earlier) + index, self.threads)
@@ -125,9 +125,9 @@ class _Run:
         source = self.sources[index]
         name = _name(source)
         with _blaming(name):
-            stamp, sha256 = self._identify(source)
-        if sha256 in self.known:
-            return self._already_there(name, self.known[sha256])
+            stamp, digest = self._identify(source)
+        if digest in self.known:
+            return self._already_there(name, self.known[digest])
         ships = self._ships_of_wanted_types(index)
         stage = Stage(self.root / _layout.STAGING / uuid.uuid4().hex)
         try:
@@ -143,15 +143,15 @@ class _Run:
             stage.finish()
             file, size, modified = stamp
             record = Record(
-                file, sha256, size, modified, self.settings, stage.rows_by_group, dict(counts)
+                file, digest, size, modified, self.settings, stage.rows_by_group, dict(counts)
             )
             write_json(stage.folder / _layout.RECORD, dataclasses.asdict(record))
             flush_to_disk(stage.folder)
             with self._committing:
-                if sha256 in self.known:  # a copy, added by another thread meanwhile
-                    return self._already_there(name, self.known[sha256])
+                if digest in self.known:  # a copy, added by another thread meanwhile
+                    return self._already_there(name, self.known[digest])
                 stage.folder.rename(record.folder(self.root))
-                self.known[sha256] = record
+                self.known[digest] = record
             flush_to_disk(self.root / _layout.FIXES)
             return "added", record
         except BaseException:

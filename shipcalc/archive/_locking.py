@@ -8,8 +8,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from shipcalc._core.files import flush_to_disk
 from shipcalc.archive import _layout
-from shipcalc.archive._staging import flush_to_disk, write_json
+from shipcalc.archive._staging import write_json
 from shipcalc.readers import ReadError
 
 

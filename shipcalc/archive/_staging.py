@@ -1,7 +1,6 @@
 """Write one source's rows out of sight, so that a single rename can add them all."""
 
 import json
-import os
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -14,6 +13,7 @@ import pyarrow.feather
 import pyarrow.fs
 import pyarrow.parquet as pq
 
+from shipcalc._core.files import flush_to_disk
 from shipcalc.archive._layout import (
     LEFT_OUT,
     SCHEMA,
@@ -36,16 +36,6 @@ _BUFFER_ROWS = 2**19
 _ROW_GROUP_ROWS = 2**15
 # Positions hardly compress, so trying only costs time.
 _COMPRESSION = {name: "none" if name in ("lat", "lon") else "lz4" for name in SCHEMA.names}
-
-
-def flush_to_disk(path: Path) -> None:
-    if path.is_dir() and os.name == "nt":
-        return  # Windows cannot open a folder
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:

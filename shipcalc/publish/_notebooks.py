@@ -43,11 +43,13 @@ def page_name(source: Path, root: Path) -> str:
     return source.relative_to(root).with_suffix("").as_posix()
 
 
-def chosen(root: Path, files: Sequence[Path], among: Collection[Path]) -> list[Path]:
+def chosen(
+    root: Path, files: Sequence[Path], among: Collection[Path], kind: str = "notebook"
+) -> list[Path]:
     """List the markdown notebooks that a command names by either file, or else all `among`."""
     named = [file.parent.resolve() / f"{file.stem}.md" for file in files]
     if unknown := [source for source in named if source not in among]:
-        raise BookError(f"{unknown[0]} is not a notebook of the book in {root}")
+        raise BookError(f"{unknown[0]} is not a {kind} of the book in {root}")
     return list(dict.fromkeys(named)) or sorted(among)
 
 
@@ -141,9 +143,17 @@ def _inputs(notebook: NotebookNode) -> list[tuple[str, str, list[str]]]:
     return [(cell.cell_type, cell.source.strip(), cell.metadata.get("tags", [])) for cell in cells]
 
 
+def _filled_code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    """Jupyter adds an empty cell after the last that is run."""
+    return [cell for cell in code_cells(notebook) if cell.source.strip()]
+
+
+def _code(notebook: NotebookNode) -> list[str]:
+    return [cell.source.strip() for cell in _filled_code_cells(notebook)]
+
+
 def _hashes(notebook: NotebookNode) -> dict[str, str]:
-    code = [text for kind, text, _ in _inputs(notebook) if kind == "code"]
-    parts = {"cells": _inputs(notebook), "code": code}
+    parts = {"cells": _inputs(notebook), "code": _code(notebook)}
     return {
         name: hashlib.sha256(json.dumps(it).encode()).hexdigest()[:12] for name, it in parts.items()
     }
@@ -156,20 +166,16 @@ def is_as_we_wrote_it(notebook: NotebookNode) -> bool:
 
 def take_outputs(notebook: NotebookNode, executed: NotebookNode) -> bool:
     """Copy outputs from `executed`, if it ran the same code, and say whether it did."""
-    # Jupyter adds an empty cell after the last that is run.
-    ours, theirs = (
-        [cell for cell in code_cells(one) if cell.source.strip()] for one in (notebook, executed)
-    )
-    if [cell.source.strip() for cell in ours] != [cell.source.strip() for cell in theirs]:
+    if _code(notebook) != _code(executed):
         return False
-    for cell, done in zip(ours, theirs, strict=True):
+    for cell, done in zip(_filled_code_cells(notebook), _filled_code_cells(executed), strict=True):
         cell.outputs, cell.execution_count = done.outputs, done.execution_count
     return True
 
 
 def is_whole_run(notebook: NotebookNode) -> bool:
     """Say whether a notebook's outputs come from running this code, in order, with no error."""
-    cells = [cell for cell in code_cells(notebook) if cell.source.strip()]
+    cells = _filled_code_cells(notebook)
     counts = [cell.execution_count or 0 for cell in cells]
     in_order = all(earlier < later for earlier, later in pairwise([0, *counts]))
     # The first two releases recorded no hashes.

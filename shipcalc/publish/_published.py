@@ -25,9 +25,7 @@ def restore(root: Path, files: Sequence[Path] = (), *, text: bool = False) -> No
     copies = {
         root / f"{name}.md": file for name, file in datasets.published_notebooks(root).items()
     }
-    if own := [file for file in files if file.resolve().with_suffix(".md") not in copies]:
-        raise BookError(f"{own[0]} is not a published notebook of the book in {root}")
-    for source in _notebooks.chosen(root, files, copies):
+    for source in _notebooks.chosen(root, files, copies, "published notebook"):
         published = read(copies[source])
         if not text and (notebook := _with_outputs_of(published, source)):
             _notebooks.write_outputs(notebook, source)

@@ -94,9 +94,11 @@ def _pages(root: Path, inputs: str) -> tuple[dict[Path, NotebookNode], bool]:
     def cached(source: Path) -> Path:
         return root / "_build" / "executed" / source.relative_to(root).with_suffix(".ipynb")
 
+    published = datasets.published_notebooks(root)
+
     def ran_with(source: Path) -> str:
         # A cell compares its results with the published copy of its notebook.
-        copy = datasets.published_notebooks(root).get(_notebooks.page_name(source, root))
+        copy = published.get(_notebooks.page_name(source, root))
         return _digest([inputs], [copy] if copy else [])
 
     pages = {source: _notebooks.read_source(source) for source in _notebooks.sources(root)}
