@@ -6,16 +6,20 @@ Users' notebooks hold these, so a record of any release must stay readable.
 import re
 from ast import literal_eval
 from collections.abc import Iterator, Mapping
-from html import escape
 from typing import Any
 
 COMPARISON = "application/vnd.shipcalc.comparison+json"
 CLAIM = "application/vnd.shipcalc.claim+json"
 CHANGE_NOTE = "shipcalc_change_note"  # a key in the metadata of the output that is one
+BELONGS_TO = "shipcalc_belongs_to"  # in the metadata of a redrawn figure or table
 GLUE_PREFIX = "application/papermill.record/"
 COLUMNS = ["paper", "item", "quantity", "printed", "ours", "evidence", "verdict"]
 ROW_COLUMNS = ["quantity", "printed", "ours", "verdict"]  # of each row in a comparison's record
-CLAIM_COLUMNS = ["paper", "claim", "evidence", "verdict", "found"]
+COMPARISON_DEFAULTS = {"why": "", "caption": "", "reading": "", "shows": "numbers"}
+CLAIM_COLUMNS = [
+    *("paper", "claim", "evidence", "verdict", "found", "id", "main"),
+    *("estimate", "low", "high", "need_low", "need_high"),
+]
 EVIDENCE = {
     "paper-data": "the paper's own data",
     "printed": "other printed numbers",
@@ -32,7 +36,13 @@ MARKS = {
     "out-of-reach": "–",
     "redrawn": "✎",
 }
-CLAIM_MARKS = {"holds": "✓", "holds in part": "◐", "fails": "✗", "untested": "?"}
+CLAIM_MARKS = {
+    "holds": "✓",
+    "holds in part": "◐",
+    "too close to call": "↔",
+    "fails": "✗",
+    "untested": "?",
+}
 
 
 def badge(verdict: str) -> str:
@@ -41,12 +51,15 @@ def badge(verdict: str) -> str:
     return f'<span class="sc-verdict sc-{verdict.replace(" ", "-")}">{mark} {verdict}</span>'
 
 
-def claim_note(where: str, refuted_if: str, evidence: str) -> str:
-    """Return the small print under a claim, as HTML."""
-    return (
-        f'<p class="sc-note">Where: {escape(where)}. What would refute it: '
-        f"{escape(refuted_if.rstrip('.'))}. Evidence: {EVIDENCE[evidence]}.</p>"
-    )
+def comparison(record: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a comparison's record with every field, whichever release stored it.
+
+    `places` gives the row and column of each of its `rows`. `shows` says whether it holds
+    numbers, or stands for the figure or table whose metadata name its anchor under `BELONGS_TO`.
+    """
+    # An older record has only the quantity, which joins the two. It is kept whole, as the row.
+    places = [[quantity, ""] for quantity, *_ in record["rows"]]
+    return {**COMPARISON_DEFAULTS, "places": places, **record}
 
 
 def readable(number: str) -> str:

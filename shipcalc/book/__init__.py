@@ -2,10 +2,22 @@
 
 from shipcalc.book._comparison import Paper
 from shipcalc.book._display import figure, glue, table
+from shipcalc.book._estimates import Estimate, resample, within_rounding
 from shipcalc.book._playground import sliders
 from shipcalc.book._results import save_results
 from shipcalc.book._style import COLOURS, use_style
 
-__all__ = ["COLOURS", "Paper", "figure", "glue", "save_results", "sliders", "table"]
+__all__ = [
+    "COLOURS",
+    "Estimate",
+    "Paper",
+    "figure",
+    "glue",
+    "resample",
+    "save_results",
+    "sliders",
+    "table",
+    "within_rounding",
+]
 
 use_style()

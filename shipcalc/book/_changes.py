@@ -96,6 +96,8 @@ def _result(data: Mapping[str, Any]) -> tuple[str, Shown] | None:
     """Return the name of the result in an output, and what it shows."""
     if claim := data.get(records.CLAIM):
         shown = {"The verdict": f"“{claim['verdict']}”", "The finding": claim["found"]}
+        for test in claim.get("tests", []):
+            shown[test["name"] or "The estimate"] = "{} [{}, {}]".format(*test["text"])
         return claim["anchor"], shown
     if comparison := data.get(records.COMPARISON):
         rows = [row for row in comparison["rows"] if row[2]]

@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from shipcalc import datasets
 from shipcalc._core import records
 from shipcalc._core.records import EVIDENCE, MARKS, badge, readable
-from shipcalc.book import _display
-from shipcalc.book._verdicts import check_evidence, claim_verdict, rounded, verdict
+from shipcalc.book import _claims, _display
+from shipcalc.book._estimates import Estimate
+from shipcalc.book._verdicts import check_evidence, rounded, verdict
 
 Numbers: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, float]
 
@@ -79,48 +80,52 @@ class Paper:
         """
         return datasets.printed(self.name, item)
 
+    def digits(self, item: str, row: str, column: str = "") -> str:
+        """Return one printed number as text, with the digits that the paper gives it.
+
+        Returns
+        -------
+        str
+            Such as ``"0.990"``, for :func:`within_rounding`.
+        """
+        return str(self._cells(item, [(row, column)])["printed"].iloc[0])
+
     def claim(
         self,
         name: str,
         *,
         evidence: str,
         found: str,
+        test: Estimate | Mapping[str, Estimate] | None = None,
+        also: Mapping[str, Estimate] | None = None,
         holds: bool | None = None,
         in_part: bool = False,
     ) -> None:
-        """Show the verdict on one of the paper's claims, and record it for the claims page.
+        """Judge one of the paper's claims, show the verdict, and record it for the claims page.
+
+        The claim holds if the test's whole interval lies in the claim's range, and fails if it all
+        lies outside. Otherwise it is too close to call. It stays untested if there is no test,
+        if the data are simulated, if fewer than 20 ships were resampled, or if other ships' data
+        are put to a claim about the paper's own.
 
         Parameters
         ----------
         name
-            The claim's ``id`` in ``data/claims.csv``, which says what would refute it.
+            The claim's ``id`` in ``data/claims.csv``, which gives its measure and range.
         evidence
-            As in :meth:`compare`, or ``"none"``: the kind that decided the claim.
+            As in :meth:`compare`, or ``"none"``: the kind that the test rests on.
         found
-            One sentence on what was found or, if untested, on which data would decide it.
+            What was found or, if untested, what we saw and which data would decide it.
+        test
+            The estimate of the claim's measure, or one for each of several named conditions.
+            A claim that holds under some of them only holds in part.
+        also
+            Other ways of estimating the same measure, by name. They are drawn, and decide nothing.
         holds, in_part
-            The outcome of the test, computed from that criterion. `in_part` says whether a
-            claim that does not hold outright holds under the condition that `found` names.
-            Without `holds` the claim is untested.
+            In place of `test`, the outcome of a test that you judged yourself. The book's own
+            chapters do not use them.
         """
-        listed = datasets.table("claims.csv").set_index("id")
-        listed = listed[listed["paper"] == self.name]
-        if name not in listed.index:
-            known = ", ".join(listed.index)
-            raise ValueError(f"the {self.name} paper has no claim {name!r}, only {known}")
-        if not found.strip():
-            raise ValueError("found must say what was found")
-        claim, where, refuted_if = map(str, listed[["claim", "where", "refuted_if"]].loc[name])
-        result, anchor = claim_verdict(evidence, holds, in_part), f"claim-{self.name}-{name}"
-        html = (
-            f'<div id="{anchor}" class="sc-claim sc-edge-{result.replace(" ", "-")}">'
-            f"<p><strong>The paper says:</strong> {escape(claim)}</p>"
-            f"<p><strong>Verdict:</strong> {badge(result)}. {escape(found)}</p>"
-            f"{records.claim_note(where, refuted_if, evidence)}</div>"
-        )
-        record = {"paper": self.name, "id": name, "evidence": evidence, "verdict": result}
-        record |= {"found": found, "anchor": anchor}
-        _display.show(html, f"{claim}\nVerdict: {result}. {found}", {records.CLAIM: record})
+        _claims.show(self.name, name, evidence, found, test, also, (holds, in_part))
 
     def compare(
         self,
@@ -202,23 +207,25 @@ class Paper:
         cells = self._chosen(item, rows, columns).assign(ours="", verdict="")
         numbers = "; ".join(cells["quantity"] + " " + cells["printed"].map(readable))
         text = f"{item}, quoted without a verdict ({numbers}). {why}"
-        self._record(item, "none", cells, why, f'<p class="sc-note">{escape(text)}</p>', text)
+        html = f'<p class="sc-note">{escape(text)}</p>'
+        self._record(item, "none", cells, html, text, why=why)
 
     def figure(self, item: str, fig: Figure, *, caption: str, alt: str, evidence: str) -> None:
         """Show our version of one of the paper's figures."""
-        self._redrawn(item, evidence)
+        anchor = self._redrawn(item, evidence, caption, "figure")
         simulated = evidence == "simulated"
-        _display.figure(
-            fig, caption=caption, alt=alt, simulated=simulated, label=f"{item}, redrawn"
-        )
+        with _display.belonging_to(anchor):
+            label = f"{item}, redrawn"
+            _display.figure(fig, caption=caption, alt=alt, simulated=simulated, label=label)
 
     def table(
         self, item: str, data: pd.DataFrame, *, caption: str, evidence: str, **options: Any
     ) -> None:
         """Show our version of a table that has no numbers to compare."""
-        self._redrawn(item, evidence)
+        anchor = self._redrawn(item, evidence, caption, "table")
         simulated = evidence == "simulated"
-        _display.table(data, caption=caption, simulated=simulated, label=item, **options)
+        with _display.belonging_to(anchor):
+            _display.table(data, caption=caption, simulated=simulated, label=item, **options)
 
     def _chosen(
         self, item: str, rows: Iterable[str] | None, columns: Iterable[str] | None = None
@@ -268,22 +275,28 @@ class Paper:
             + (_as_grid(cells) if is_grid else _as_list(cells))
             + f'<p class="sc-note">{note}</p>'
         )
-        rows = cells[records.ROW_COLUMNS]
         if reading:
-            rows = rows.assign(quantity=rows["quantity"] + f" [{reading}]")
-        self._record(item, evidence, rows, why, html, rows.to_string(index=False))
+            cells = cells.assign(quantity=cells["quantity"] + f" [{reading}]")
+        text = cells[records.ROW_COLUMNS].to_string(index=False)
+        self._record(item, evidence, cells, html, text, why=why, caption=caption, reading=reading)
 
-    def _redrawn(self, item: str, evidence: str) -> None:
+    def _redrawn(self, item: str, evidence: str, caption: str, shows: str) -> str:
         check_evidence(evidence)
-        row = {"quantity": "", "printed": "", "ours": "", "verdict": "redrawn"}
-        self._record(item, evidence, pd.DataFrame([row]), "", "", f"{item}, redrawn")
+        row = dict.fromkeys([*records.ROW_COLUMNS, "row", "column"], "") | {"verdict": "redrawn"}
+        text = f"{item}, redrawn"
+        return self._record(
+            item, evidence, pd.DataFrame([row]), "", text, caption=caption, shows=shows
+        )
 
     def _record(
-        self, item: str, evidence: str, rows: pd.DataFrame, why: str, html: str, text: str
-    ) -> None:
-        """Display a comparison along with the data that the scoreboard is gathered from."""
-        digest = hashlib.sha256("|".join([evidence, *rows["quantity"]]).encode()).hexdigest()
+        self, item: str, evidence: str, cells: pd.DataFrame, html: str, text: str, **about: str
+    ) -> str:
+        """Display a comparison with the data that the scoreboard gathers, and return its anchor."""
+        digest = hashlib.sha256("|".join([evidence, *cells["quantity"]]).encode()).hexdigest()
         anchor = f"{self.name}-{item.lower().replace(' ', '-')}-{digest[:6]}"
-        record = {"paper": self.name, "item": item, "evidence": evidence, "why": why}
-        record |= {"anchor": anchor, "rows": rows[records.ROW_COLUMNS].to_numpy().tolist()}
+        record: dict[str, Any] = {"paper": self.name, "item": item, "evidence": evidence}
+        record |= {"anchor": anchor, **records.COMPARISON_DEFAULTS, **about}
+        record["rows"] = cells[records.ROW_COLUMNS].to_numpy().tolist()
+        record["places"] = cells[["row", "column"]].to_numpy().tolist()
         _display.show(f'<div id="{anchor}">{html}</div>', text, {records.COMPARISON: record})
+        return anchor

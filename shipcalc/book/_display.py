@@ -2,7 +2,8 @@
 
 import base64
 import io
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
 from numbers import Integral, Real
 from typing import Any
@@ -13,11 +14,22 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from shipcalc._core.records import GLUE_PREFIX
+from shipcalc._core.records import BELONGS_TO, GLUE_PREFIX
 from shipcalc.book._changes import note_if_changed, note_if_numbers_changed
 
 Formats = str | Mapping[Any, str] | None
 _DPI = 150
+_owner: dict[str, str] = {}  # the metadata that ties outputs to an item of a paper
+
+
+@contextmanager
+def belonging_to(anchor: str) -> Iterator[None]:
+    """Mark the outputs shown meanwhile as belonging to the record with this anchor."""
+    _owner[BELONGS_TO] = anchor
+    try:
+        yield
+    finally:
+        _owner.clear()
 
 
 def number(value: float, spec: str) -> str:
@@ -31,7 +43,7 @@ def number(value: float, spec: str) -> str:
 def show(html: str, text: str, extra: Mapping[str, object] | None = None) -> None:
     """Display HTML, with plain text for where there is no browser."""
     data = {"text/html": html, "text/plain": text, **(extra or {})}
-    display(data, raw=True)
+    display(data, raw=True, metadata=dict(_owner))
     note_if_changed(data)
 
 
@@ -135,7 +147,7 @@ def figure(
     display(
         {"image/png": base64.b64encode(packed.getvalue()).decode(), "text/plain": alt},
         raw=True,
-        metadata={"image/png": {"width": round(image.width * 100 / _DPI), "alt": alt}},
+        metadata={"image/png": {"width": round(image.width * 100 / _DPI), "alt": alt}, **_owner},
     )
     show(caption_html(caption, simulated, label), caption)
 

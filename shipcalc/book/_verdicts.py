@@ -1,9 +1,7 @@
-"""The rules that give a verdict on a printed number, or on a claim."""
+"""The rule that gives a verdict on a printed number."""
 
 import math
 from decimal import Decimal
-
-import numpy as np
 
 from shipcalc.book._display import number
 
@@ -40,18 +38,6 @@ def verdict(
         allowed = 10.0 ** last_digit(printed) if tolerance is None else tolerance
         agrees = abs(ours - value) <= allowed * (1 + 1e-9)
     return AGREEMENT[evidence] if agrees else "differs"
-
-
-def claim_verdict(evidence: str, holds: bool | None, in_part: bool) -> str:
-    """Judge a claim from the outcome of its test, which is None if nothing here can decide it."""
-    check_evidence(evidence, "none")
-    if holds is None and not in_part:
-        return "untested"
-    if evidence in ("simulated", "none"):
-        raise ValueError(f"evidence {evidence!r} decides no claim: leave out holds and in_part")
-    if not all(isinstance(outcome, bool | np.bool_) for outcome in (holds, in_part)):
-        raise ValueError(f"holds and in_part must be True or False, not {holds!r}, {in_part!r}")
-    return "holds" if holds else "holds in part" if in_part else "fails"
 
 
 def rounded(printed: str, ours: float, tolerance: float | None) -> str:

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from shipcalc import datasets
-from shipcalc._core.records import CLAIM, COLUMNS, COMPARISON, ROW_COLUMNS, outputs
+from shipcalc._core.claims import listed
+from shipcalc._core.records import CLAIM, COLUMNS, COMPARISON, ROW_COLUMNS, comparison, outputs
 
 
 def stored(root: Path) -> dict[str, Any]:
@@ -37,11 +38,12 @@ def claims(root: Path, pages: Mapping[str, Any] | None = None) -> pd.DataFrame:
 
     They come from `pages`, or else from the notebooks stored under `root`.
     """
-    columns = ["paper", "id", "evidence", "verdict", "found", "page", "anchor"]
+    columns = ["paper", "id", "evidence", "verdict", "found", "page", "anchor", "tests"]
     pages = stored(root) if pages is None else pages
-    tested = pd.DataFrame(_records(root, pages, CLAIM), columns=columns, dtype=str)
-    listed = pd.read_csv(root / "data" / "claims.csv", dtype=str, keep_default_na=False)
-    return listed.drop(columns="verdict").merge(tested, on=["paper", "id"])
+    found = [{"tests": [], **record} for record in _records(root, pages, CLAIM)]
+    tested = pd.DataFrame(found, columns=[*columns, "estimate", "low", "high"])
+    known = listed(pd.read_csv(root / "data" / "claims.csv", dtype=str))
+    return known.drop(columns="verdict").merge(tested, on=["paper", "id"])
 
 
 def scoreboard(
@@ -51,15 +53,17 @@ def scoreboard(
 
     Numbers that are only quoted earn no verdict, and have no row unless `with_quoted`.
     """
+    pages = stored(root) if pages is None else pages
     rows = [
-        {**record, **dict(zip(ROW_COLUMNS, row, strict=True))}
-        for record in _records(root, stored(root) if pages is None else pages, COMPARISON)
-        for row in record["rows"]
+        {**record, **dict(zip([*ROW_COLUMNS, "row", "column"], [*row, *place], strict=True))}
+        for record in map(comparison, _records(root, pages, COMPARISON))
+        for row, place in zip(record["rows"], record["places"], strict=True)
         if row[-1] or with_quoted
     ]
     papers = list(pd.read_csv(root / "data" / "papers.csv")["paper"])
     rows.sort(key=lambda row: (papers.index(row["paper"]), _item_order(row["item"])))
-    return pd.DataFrame(rows, columns=[*COLUMNS, "why", "page", "anchor"])
+    about = ["row", "column", "why", "caption", "reading", "shows"]
+    return pd.DataFrame(rows, columns=[*COLUMNS, *about, "page", "anchor"])
 
 
 def _item_order(item: str) -> tuple[int, int, str]:

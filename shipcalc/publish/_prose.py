@@ -20,6 +20,7 @@ from pybtex.exceptions import PybtexError
 from pybtex.style.formatting.plain import Style
 
 from shipcalc._core.records import CLAIM_MARKS
+from shipcalc.publish._summaries import in_reading_order
 
 NUMBER = re.compile(r'<span data-n="([\w/:]+)">([^<]*)</span>')
 CLAIMS = re.compile(r'^<div data-claims="(\w+)">.*?</div>', re.MULTILINE | re.DOTALL)
@@ -75,8 +76,9 @@ def fill_claims(text: str, claims: pd.DataFrame) -> str:
 
     def filled(box: re.Match[str]) -> str:
         rows = "".join(
-            f"| {_literal(row.claim)} | {CLAIM_MARKS[row.verdict]}&nbsp;{row.verdict} |\n"
-            for _, row in claims[claims["paper"] == box[1]].iterrows()
+            f"| {'**Main claim.** ' * row.main}{_literal(row.claim)} "
+            f"| {CLAIM_MARKS[row.verdict]}&nbsp;{row.verdict} |\n"
+            for _, row in in_reading_order(claims[claims["paper"] == box[1]]).iterrows()
         )
         header = "| The paper says | Verdict |\n|---|---|\n"
         return f'<div data-claims="{box[1]}">\n\n{header}{rows}\n{_AS_STORED}\n\n</div>'

@@ -4,7 +4,8 @@ from html import escape
 
 import pandas as pd
 
-from shipcalc._core.records import CLAIM_MARKS, EVIDENCE, MARKS, badge, claim_note, readable
+from shipcalc._core.claims import note_html, tests_html
+from shipcalc._core.records import CLAIM_MARKS, EVIDENCE, MARKS, badge, readable
 
 _ROWS_SHOWN = 4
 
@@ -93,27 +94,42 @@ def _size(row: pd.Series) -> str:
     return readable(f"{row.share:+.1%}" if abs(row.share) < 0.1 else f"{row.share:+.0%}")
 
 
+def in_reading_order(claims: pd.DataFrame) -> pd.DataFrame:
+    """Put main claims first, and untested ones last, by the data that would decide them."""
+    is_last = claims["verdict"] == "untested"
+    tested = claims[~is_last].sort_values("main", ascending=False, kind="stable").assign(needs="")
+    untested = claims[is_last].sort_values("main", ascending=False, kind="stable")
+    group = untested.groupby("needs", sort=False).ngroup()
+    return pd.concat([tested, untested.iloc[group.argsort(kind="stable")]])
+
+
 def claims_html(claims: pd.DataFrame, up: str, *, brief: bool) -> str:
     """A table of claims and verdicts. `up` leads from the page to the root of the site."""
     rows = []
-    for _, row in claims.iterrows():
-        verdict = f'<a href="{up}{row.page}.html#{row.anchor}">{badge(row.verdict)}</a>'
-        text = f"<strong>{escape(row.claim)}</strong><br>{escape(row.found)}"
-        if not brief:
-            text += claim_note(row["where"], row.refuted_if, row.evidence)
-        rows.append(f"<tr>{_cells(text, verdict)}</tr>")
+    for needs, group in in_reading_order(claims).groupby("needs", sort=False):
+        if needs:
+            heading = f"Untested. To decide, we would need {escape(str(needs))}."
+            rows.append(f'<tr class="sc-needs"><td colspan="2">{heading}</td></tr>')
+        for _, row in group.iterrows():
+            verdict = f'<a href="{up}{row.page}.html#{row.anchor}">{badge(row.verdict)}</a>'
+            text = '<span class="sc-main">Main claim</span> ' * row.main
+            text += f"<strong>{escape(row.claim)}</strong><br>{escape(row.found)}"
+            if not brief:
+                claim = {str(column): value for column, value in row.items()}
+                text += tests_html(claim, row.tests)
+                text += note_html(claim, row.evidence, has_test=bool(row.tests))
+            rows.append(f"<tr>{_cells(text, verdict)}</tr>")
     return _table(["What the paper says, and what we found", "Verdict"], rows, "sc-claims")
 
 
 def chart_html(claims: pd.DataFrame, titles: dict[str, str]) -> str:
     """A row of tiles for each paper: one for each claim, showing its verdict."""
     rows = ""
-    ranked = claims.sort_values(
-        "verdict", key=lambda v: v.map(list(CLAIM_MARKS).index), kind="stable"
-    )
+    rank = claims["verdict"].map(list(CLAIM_MARKS).index)
+    ranked = claims.assign(rank=rank).sort_values(["main", "rank"], ascending=[False, True])
     for paper, title in titles.items():
         tiles = "".join(
-            f'<a class="sc-fill-{row.verdict.replace(" ", "-")}" '
+            f'<a class="sc-fill-{row.verdict.replace(" ", "-")}{" sc-main-tile" * row.main}" '
             f'href="../{row.page}.html#{row.anchor}" title="{escape(row.claim)}" '
             f'aria-label="{row.verdict}: {escape(row.claim)}">{CLAIM_MARKS[row.verdict]}</a>'
             for _, row in ranked[ranked["paper"] == paper].iterrows()
@@ -128,6 +144,6 @@ def chart_html(claims: pd.DataFrame, titles: dict[str, str]) -> str:
     return (
         f'<figure class="sc-chart"><div class="sc-bars">{rows}</div><div class="sc-key">{key}</div>'
         f'<figcaption class="sc-note">Our verdicts on {len(claims)} claims. Each tile is one '
-        "claim, and links to its test. A claim is untested when the data that would decide it "
-        "are closed: a simulation decides nothing.</figcaption></figure>"
+        "claim, and links to its test. A paper's main claims come first, with a dark border. A "
+        "claim is untested when we lack the data that would decide it.</figcaption></figure>"
     )

@@ -31,8 +31,8 @@ def test_the_site_follows_the_data_and_reruns_nothing_otherwise(book, capsys):
     ]
     html = book.built("notebooks/part/one.html")
     assert book.built("claims.csv").splitlines() == [
-        "paper,claim,evidence,verdict,found",
-        "lightship,Ships float.,paper-data,holds,All <80> do.",
+        "paper,claim,evidence,verdict,found,id,main,estimate,low,high,need_low,need_high",
+        "lightship,Ships float.,paper-data,holds,All <80> do.,float,False,,,,,",
     ]
     assert "All &lt;80&gt; do." in html
     assert ">1,234</span> t" in html

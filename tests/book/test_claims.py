@@ -5,12 +5,24 @@ import re
 import pytest
 
 from shipcalc import datasets
+from shipcalc._core import claims
 from shipcalc.datasets import SOURCES
 from shipcalc.publish import _gathering
 from shipcalc.publish import _notebooks as notebooks
 from shipcalc.publish import _refreshing as refreshing
 
-LISTED = datasets.table("claims.csv")
+LISTED = claims.listed(datasets.table("claims.csv"))
+# A user's edited notebook may name any of these.
+RELEASED_IDS = {
+    "lightship": "two-dimensions groups-help small-errors similar-models xgboost-advantage "
+    "other-tankers other-types more-data",
+    "payload": "draught-reliable draught-helps models-agree overestimate model-8-best "
+    "collinearity largest-cargoes ports",
+    "emissions": "beats-calculation accurate learner filter speed subset period world",
+    "arrival": "few-wait already-slow flat-curve cube-overstates too-slow share-saved "
+    "earlier-estimates marginal",
+    "waterway": "beam current-speed wind-drift size explained carry-over mechanism small-turns",
+}
 each_paper = pytest.mark.parametrize("paper", datasets.table("papers.csv")["paper"])
 
 
@@ -25,10 +37,23 @@ def fill():
 
 
 @each_paper
-def test_a_paper_has_five_to_eight_claims_each_with_its_criterion(paper):
+def test_a_paper_has_five_to_ten_claims_each_with_its_measure_and_range(paper):
     listed = LISTED[LISTED["paper"] == paper]
-    assert 5 <= len(listed) == listed["id"].nunique() <= 8
-    assert listed.notna().all(axis=None)
+    assert 5 <= len(listed) == listed["id"].nunique() <= 10
+    assert set(RELEASED_IDS.get(paper, "").split()) <= set(listed["id"])
+    assert 1 <= listed["main"].sum() <= 2
+    assert (listed[["claim", "where", "measure", "refuted_if"]] != "").all(axis=None)
+    assert listed["scope"].isin(claims.SCOPES).all()
+    assert listed["ends"].isin(claims.ENDS).all()
+    assert listed[["need_low", "need_high"]].notna().any(axis=1).all()
+    assert not (listed["need_low"] >= listed["need_high"]).any()
+    assert list(listed["needs"] != "") == list(listed["verdict"] == "untested")
+
+
+@each_paper
+def test_no_chapter_decides_a_verdict_for_itself(tested, paper):
+    decided = tested[(tested["paper"] == paper) & (tested["verdict"] != "untested")]
+    assert list(decided.loc[decided["estimate"].isna(), "id"]) == []
 
 
 @each_paper

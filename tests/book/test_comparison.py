@@ -5,7 +5,7 @@ import pytest
 from shipcalc._core.records import COMPARISON
 from shipcalc.book import Paper, glue, sliders, table
 from shipcalc.book import _display as display
-from shipcalc.book._verdicts import claim_verdict, rounded, verdict
+from shipcalc.book._verdicts import rounded, verdict
 
 
 @pytest.fixture
@@ -108,39 +108,6 @@ def test_sliders_drop_no_curve():
 def test_sliders_refuse_a_grid_too_large_for_a_page():
     with pytest.raises(ValueError, match="10,000"):
         sliders(np.abs, {"x": ("x", np.arange(10_001))}, y_label="y", caption="")
-
-
-@pytest.mark.parametrize(
-    ("evidence", "holds", "in_part", "expected"),
-    [
-        ("paper-data", np.True_, True, "holds"),
-        ("other-real-data", False, True, "holds in part"),
-        ("printed", False, False, "fails"),
-        ("other-real-data", None, False, "untested"),
-        ("simulated", None, False, "untested"),
-    ],
-)
-def test_verdicts_on_claims(evidence, holds, in_part, expected):
-    assert claim_verdict(evidence, holds, in_part) == expected
-
-
-@pytest.mark.parametrize(
-    ("evidence", "holds", "message"),
-    [
-        ("simulated", True, "decides no claim"),
-        ("none", False, "decides no claim"),
-        ("paper-data", np.nan, "True or False"),
-        ("hearsay", True, "evidence must be"),
-    ],
-)
-def test_a_claim_is_decided_only_by_a_real_test(evidence, holds, message):
-    with pytest.raises(ValueError, match=message):
-        claim_verdict(evidence, holds, False)
-
-
-def test_a_claim_must_be_listed():
-    with pytest.raises(ValueError, match="no claim 'made-up'"):
-        Paper("lightship").claim("made-up", evidence="none", found="Nothing.")
 
 
 def test_a_quoted_number_earns_no_verdict(shown):

@@ -174,7 +174,7 @@ def test_the_sliders_move_and_show_the_packages_numbers(page, name, first_curve)
 
 def test_the_claims_on_the_site_are_those_of_the_stored_notebooks(page):
     tested = pd.read_csv(SITE / "claims.csv")
-    assert tested.to_numpy().tolist() == claims(SOURCES)[CLAIM_COLUMNS].to_numpy().tolist()
+    pd.testing.assert_frame_equal(tested, claims(SOURCES)[CLAIM_COLUMNS], check_dtype=False)
     pdf.open_page(page, SITE / "book/index.html")
     assert page.locator(".sc-tiles a").count() == len(tested)
     page.locator(".sc-tiles .sc-fill-fails").first.click()
