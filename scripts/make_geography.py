@@ -108,27 +108,73 @@ def flat_ring(points: np.ndarray) -> shapely.Geometry:
     return shapely.union_all([piece for piece in pieces if piece.area], grid_size=0.001)
 
 
-def make_land(source: Path) -> pd.DataFrame:
-    """Return the vertices of a TopoJSON file's land, in thousandths of a degree."""
+def read_atlas(source: Path, layer: str) -> list[tuple[dict, np.ndarray]]:
+    """Return each feature of a TopoJSON file's layer, with its polygons."""
     topology = json.loads(source.read_text())
     scale, offset = topology["transform"]["scale"], topology["transform"]["translate"]
     arcs = [np.cumsum(arc, axis=0) * scale + offset for arc in topology["arcs"]]
-    areas = []
-    for polygon in topology["objects"]["land"]["geometries"][0]["arcs"]:
-        rings = [np.vstack([arcs[i] if i >= 0 else arcs[~i][::-1] for i in r]) for r in polygon]
-        # The source closes Antarctica with a ring along the edge of its grid, which is no shore.
-        rings = [ring for ring in rings if len(ring) > 3 and ring[:, 1].max() > -85]
-        if rings:
-            shell, *holes = map(flat_ring, rings)
-            areas.append(shell - shapely.union_all(holes) if holes else shell)
-    parts = shapely.get_parts(shapely.set_precision(areas, 0.001))
-    # Natural Earth draws a make-believe island at 0, 0.
-    is_land = (shapely.area(parts) > 0) & ~shapely.intersects_xy(parts, 0, 0)
-    rings, polygon_of_ring = shapely.get_rings(parts[is_land], return_index=True)
+    features = []
+    for feature in topology["objects"][layer]["geometries"]:
+        areas = []
+        for polygon in feature["arcs"] if feature["type"] == "MultiPolygon" else [feature["arcs"]]:
+            rings = [np.vstack([arcs[i] if i >= 0 else arcs[~i][::-1] for i in r]) for r in polygon]
+            # The source closes Antarctica with a ring along its grid's edge, which is no shore.
+            rings = [ring for ring in rings if len(ring) > 3 and ring[:, 1].max() > -85]
+            if rings:
+                shell, *holes = map(flat_ring, rings)
+                areas.append(shell - shapely.union_all(holes) if holes else shell)
+        features.append((feature, np.array(areas, object)))
+    return features
+
+
+def corners(polygons: np.ndarray) -> pd.DataFrame:
+    """Return the vertices of polygons, in thousandths of a degree."""
+    rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
     points, ring = shapely.get_coordinates(rings, return_index=True)
     lon, lat = np.rint(points.T * 1000)
     vertices = {"polygon": polygon_of_ring[ring], "ring": ring, "lon": lon, "lat": lat}
     return pd.DataFrame(vertices).astype("int32")
+
+
+def make_land(source: Path) -> pd.DataFrame:
+    """Return the vertices of the land."""
+    ((_, areas),) = read_atlas(source, "land")
+    parts = shapely.get_parts(shapely.set_precision(areas, 0.001))
+    # Natural Earth draws a make-believe island at 0, 0.
+    return corners(parts[(shapely.area(parts) > 0) & ~shapely.intersects_xy(parts, 0, 0)])
+
+
+def make_countries(source: Path, ports: pd.DataFrame) -> pd.DataFrame:
+    """Return the land in squares of one degree, wherever a foreign port is within two degrees."""
+    places = shapely.STRtree(shapely.points(ports[["lon", "lat"]]))
+    pieces, codes = [], []
+    for feature, areas in read_atlas(source, "countries"):
+        if country := pycountry.countries.get(numeric=feature.get("id", "")):
+            for area in shapely.simplify(areas[~shapely.is_empty(areas)], 0.004):
+                west, south, east, north = np.floor(area.bounds)
+                x, y = np.mgrid[west : east + 1, south : north + 1].reshape(2, -1)
+                squares = shapely.box(x, y, x + 1, y + 1)
+                near = np.unique(places.query(squares, "dwithin", 2)[0])
+                parts = shapely.get_parts(shapely.intersection(squares[near], area, 0.001))
+                pieces.extend(parts[shapely.area(parts) > 0])
+                codes.extend([country.alpha_2] * (len(pieces) - len(codes)))
+    piece, port = places.query(pieces, "dwithin", 2)
+    foreign = np.unique(piece[np.array(codes)[piece] != ports["country"].to_numpy()[port]])
+    # The ports' own land is needed too, to tell which is the nearer.
+    wanted = np.unique(shapely.STRtree(pieces).query(np.array(pieces)[foreign], "dwithin", 1)[1])
+    vertices = corners(np.array(pieces)[wanted])
+    return vertices.assign(country=np.array(codes)[wanted][vertices["polygon"]])
+
+
+def write_corners(vertices: pd.DataFrame, name: str) -> None:
+    """Write a table of vertices to a small file."""
+    vertices.to_parquet(
+        DATA / f"geography/{name}.parquet",
+        index=False,
+        compression="zstd",
+        use_dictionary=False,
+        column_encoding=dict.fromkeys(["polygon", "ring", "lon", "lat"], "DELTA_BINARY_PACKED"),
+    )
 
 
 def main() -> None:
@@ -140,13 +186,8 @@ def main() -> None:
     ports = make_ports(folders.tracktable / "python_info_data/ports.csv")
     ports.to_csv(DATA / "geography/ports.csv", index=False)
     for scale in ("10m", "110m"):
-        make_land(folders.atlas / f"land-{scale}.json").to_parquet(
-            DATA / f"geography/land_{scale}.parquet",
-            index=False,
-            compression="zstd",
-            use_dictionary=False,
-            column_encoding="DELTA_BINARY_PACKED",
-        )
+        write_corners(make_land(folders.atlas / f"land-{scale}.json"), f"land_{scale}")
+    write_corners(make_countries(folders.atlas / "countries-10m.json", ports), "countries_10m")
     hour = folders.tracktable / "python_example_data/NYHarbor_2020_06_30_first_hour.csv"
     packed = gzip.compress(hour.read_bytes(), mtime=0)
     (DATA / "tracks/new_york_2020-06-30.csv.gz").write_bytes(packed)

@@ -203,6 +203,91 @@ def stays_within(
     return continues
 
 
+@_compiled
+def going_nowhere(
+    world: World,
+    xyz: Floats,
+    time_us: Rows,
+    is_first: Flags,
+    sog_kn: Floats,
+    least_kn: float,
+    within_nm: float,
+    least_h: float,
+) -> list[tuple[int, int]]:
+    """Return the first and last fix of each spell in which a ship keeps up speed in one place."""
+    spells, start, count = [], 0, len(time_us)
+    for fix in range(1, count + 1):
+        goes_on = fix < count and not is_first[fix] and not sog_kn[fix] <= least_kn
+        if goes_on and np.isnan(sog_kn[fix]):
+            hours = (time_us[fix] - time_us[fix - 1]) / world.hour_us
+            goes_on = _apart_nm(world, xyz, fix - 1, fix) >= least_kn * hours
+        if not (goes_on and _apart_nm(world, xyz, start, fix) <= within_nm):
+            if time_us[fix - 1] - time_us[start] >= least_h * world.hour_us:
+                spells.append((start, fix - 1))
+            start = fix
+    return spells
+
+
+LATE_FIXES = 16  # How many in a row may come from the receiver whose clock is behind.
+JITTER_NM = 0.02
+DENSE_US = 10_000_000  # Fixes closer in time than this are often out of order by chance.
+
+
+@_inlined
+def _turns_back(xyz: Floats, before: int, here: int, after: int) -> bool:
+    along = 0.0
+    for axis in range(3):
+        along += (xyz[axis, here] - xyz[axis, before]) * (xyz[axis, after] - xyz[axis, here])
+    return along < 0
+
+
+@_inlined
+def _kept_her_pace(
+    world: World, sog_kn: Floats, fixes: tuple[int, int, int], made_kn: float
+) -> bool:
+    """Say whether three fixes report one speed under way, and she made that speed good."""
+    speeds = sog_kn[fixes[0]], sog_kn[fixes[1]], sog_kn[fixes[2]]
+    is_steady = 3 * world.still_kn < min(speeds) > max(speeds) / SPEED_MARGIN
+    return is_steady and 0.85 < 2 * made_kn / (speeds[0] + speeds[2]) < 1.15
+
+
+@_compiled
+def late_fixes(
+    world: World, xyz: Floats, time_us: Rows, ship: Rows, left: Rows, sog_kn: Floats
+) -> Flags:
+    """Flag those of the fixes `left` that lie astern of the one before, as a late clock puts them.
+
+    A ship that really turns back loses time. This one is soon where her speed would have taken
+    her had she sailed straight on. Once that is shown, it need not be shown again as she slows.
+    """
+    is_late = np.full(len(ship), False)
+    before = here = left[0] if len(left) else 0
+    last_late = -1
+    for n in range(1, len(left)):
+        fix = left[n]
+        if ship[before] == ship[fix] and _turns_back(xyz, before, here, fix):
+            back_nm = _apart_nm(world, xyz, here, fix)
+            chance_nm = (POSITION_SLACK_NM + sog_kn[here] * CLOCK_SLACK_H) / 2
+            is_clear = back_nm > (
+                chance_nm if time_us[fix] - time_us[here] < DENSE_US else JITTER_NM
+            )
+            for onward in left[n + 1 : n + 1 + LATE_FIXES]:
+                hours = (time_us[onward] - time_us[here]) / world.hour_us
+                if not is_clear or ship[onward] != ship[fix] or hours > 1:
+                    break
+                made_nm = _apart_nm(world, xyz, here, onward)
+                was_shown = last_late >= 0 and ship[last_late] == ship[fix]
+                was_shown = was_shown and time_us[onward] - time_us[last_late] < world.hour_us / 3
+                is_shown = _kept_her_pace(world, sog_kn, (here, fix, onward), made_nm / hours)
+                is_astern = _apart_nm(world, xyz, fix, onward) > made_nm + 0.7 * back_nm
+                if is_astern and (is_shown or (was_shown and sog_kn[fix] > 3 * world.still_kn)):
+                    is_late[fix], last_late = True, fix
+                    break
+        if not is_late[fix]:
+            before, here = here, fix
+    return is_late
+
+
 # Telling apart the ships that share an MMSI.
 
 OPEN_ENDS = 16  # How many tracks of one MMSI are followed at a time.
@@ -229,51 +314,88 @@ def _off_course_nm(
     return world.earth_radius_nm * np.sqrt(squared)
 
 
+@_inlined
+def _within_reach(
+    world: World,
+    xyz: Floats,
+    time_us: Rows,
+    parent: Rows,
+    end: int,
+    fix: int,
+    limit_kn: float,
+    slack_nm: float,
+) -> tuple[int, float]:
+    """Return the fix at a track's end from which the ship could reach `fix`, or -1, and how far.
+
+    An end that is just out of reach may be a small spike, so the few before it are tried too.
+    """
+    for _ in range(STEPS_BACK + 1):
+        miles = _apart_nm(world, xyz, fix, end)
+        if miles <= slack_nm + limit_kn * (time_us[fix] - time_us[end]) / world.hour_us:
+            return end, miles
+        end = parent[end]
+        if end < 0 or miles > 3 * SURE_STEP_NM:
+            break
+    return -1, 0.0
+
+
+@_inlined
+def _remove(ends: Rows, slot: int, count: int) -> int:
+    """Take one out of a list of `count` open ends, and return the new count."""
+    for later in range(slot + 1, count):
+        ends[later - 1] = ends[later]
+    return count - 1
+
+
 @_compiled
-def link_tracks(
+def _parents(
     world: World, xyz: Floats, time_us: Rows, is_first: Flags, limit_kn: Floats, slack_nm: Floats
-) -> Rows:
-    """Sort fixes into tracks that one ship could have sailed; return each track's first fix."""
+) -> tuple[Rows, Floats]:
+    """Give each fix the earlier one that it most likely follows, or -1, and the step from it.
+
+    The tracks followed so far have open ends. A fix joins the one that costs least: the cost is
+    how many miles it lies off that track's course, with more for an old end or a doubtful step.
+    """
     count = len(time_us)
-    parent, ends, open_ends = np.full(count, -1), np.full(OPEN_ENDS, -1), 0
-    support, step_nm = np.full(count, 1), np.zeros(count)
+    parent, step_nm = np.full(count, -1), np.zeros(count)
+    sure_fixes = np.full(count, 1)  # how many lead up to each by sure steps
+    ends, open_ends = np.full(OPEN_ENDS, -1), 0  # oldest first
     for fix in range(count):
         if is_first[fix]:
             open_ends = 0
-        # Join the nearest open end within reach. The newest end is the last in the list.
-        best_cost, closed = np.inf, -1
+        least_cost, continued = np.inf, -1
         for slot in range(open_ends - 1, -1, -1):
-            end = ends[slot]
-            if STALENESS_KN * (time_us[fix] - time_us[end]) >= best_cost * world.hour_us:
-                break
-            # An end that is just out of reach may be a small spike, so try those before it.
-            for back in range(STEPS_BACK + 1):
-                hours = (time_us[fix] - time_us[end]) / world.hour_us
-                if end < 0:
-                    break
-                miles = _apart_nm(world, xyz, fix, end)
-                if miles <= slack_nm[fix] + limit_kn[fix] * hours:
-                    is_sure = miles <= SURE_STEP_NM and hours <= SURE_STEP_H
-                    cost = _off_course_nm(world, xyz, time_us, parent[end], end, fix)
-                    cost += STALENESS_KN * hours
-                    cost += 0 if is_sure else DOUBT_NM / support[end] ** 2
-                    if cost < best_cost:
-                        best_cost, parent[fix], step_nm[fix] = cost, end, miles
-                        closed = slot if is_sure and back == 0 else -1
-                    break
-                end = parent[end] if miles <= 3 * SURE_STEP_NM else -1
-        if closed >= 0:
-            support[fix] += support[parent[fix]]
-        if closed < 0 and open_ends == OPEN_ENDS:
-            closed = 0
-        if closed >= 0:
-            open_ends -= 1
-            for slot in range(closed, open_ends):
-                ends[slot] = ends[slot + 1]
+            if STALENESS_KN * (time_us[fix] - time_us[ends[slot]]) >= least_cost * world.hour_us:
+                break  # The older ends can only cost more.
+            end, miles = _within_reach(
+                world, xyz, time_us, parent, ends[slot], fix, limit_kn[fix], slack_nm[fix]
+            )
+            if end < 0:
+                continue
+            hours = (time_us[fix] - time_us[end]) / world.hour_us
+            is_sure = miles <= SURE_STEP_NM and hours <= SURE_STEP_H
+            cost = _off_course_nm(world, xyz, time_us, parent[end], end, fix) + STALENESS_KN * hours
+            if not is_sure:
+                cost += DOUBT_NM / sure_fixes[end] ** 2
+            if cost < least_cost:
+                least_cost, parent[fix], step_nm[fix] = cost, end, miles
+                continued = slot if is_sure and end == ends[slot] else -1
+
+        # The fix is a new open end. It replaces the end that it surely continues, or the oldest.
+        if continued >= 0:
+            sure_fixes[fix] += sure_fixes[parent[fix]]
+            open_ends = _remove(ends, continued, open_ends)
+        elif open_ends == OPEN_ENDS:
+            open_ends = _remove(ends, 0, open_ends)
         ends[open_ends] = fix
         open_ends += 1
+    return parent, step_nm
 
-    # At a fork, the branch that is long and starts near continues the track.
+
+@_compiled
+def _heirs(parent: Rows, step_nm: Floats) -> Rows:
+    """Where several fixes follow one, choose the one whose branch is long and starts near."""
+    count = len(parent)
     length, heir, best_claim = np.full(count, 1), np.full(count, -1), np.zeros(count)
     for fix in range(count - 1, -1, -1):
         fork = parent[fix]
@@ -281,10 +403,23 @@ def link_tracks(
             claim = length[fix] / (SURE_STEP_NM + step_nm[fix])
             if claim >= best_claim[fork]:
                 length[fork], heir[fork], best_claim[fork] = length[fix] + 1, fix, claim
-    track = np.full(count, -1)
-    for fix in range(count):
-        continues = parent[fix] >= 0 and heir[parent[fix]] == fix
-        track[fix] = track[parent[fix]] if continues else fix
+    return heir
+
+
+@_compiled
+def link_tracks(
+    world: World, xyz: Floats, time_us: Rows, is_first: Flags, limit_kn: Floats, slack_nm: Floats
+) -> Rows:
+    """Sort fixes into tracks that one ship could have sailed; return each track's first fix.
+
+    Each fix chooses a parent, and each parent one heir. Any other fix begins a new track.
+    """
+    parent, step_nm = _parents(world, xyz, time_us, is_first, limit_kn, slack_nm)
+    heir = _heirs(parent, step_nm)
+    track = np.full(len(parent), -1)
+    for fix in range(len(parent)):
+        is_heir = parent[fix] >= 0 and heir[parent[fix]] == fix
+        track[fix] = track[parent[fix]] if is_heir else fix
     return track
 
 

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shipcalc._core.accepting import as_identifier, as_utc
+from shipcalc._core.accepting import as_identifier, as_utc, microseconds
+from shipcalc._core.constants import HOUR_US
 
 Integers = NDArray[np.int64]
 
 NOT_LISTED, LISTED_TWICE = -1, -2
 _PLACEHOLDER_IMO = 1234567  # often typed for want of a number, and its check digit is right
+_LONGEST_SLIP = pd.Timedelta(hours=12)
 _LABELS = ["mmsi", "imo", "name", "flag", "call_sign"]
 
 
@@ -25,6 +27,7 @@ def match_ships(
 
     A row without an IMO number borrows that of its MMSI's other rows. The MMSI decides only
     where the IMO number finds nothing, and not if the list gives that MMSI to another hull.
+    It also decides between two ships that send one IMO number at the same time.
     Entries that agree on `particulars` (by default all but the ship's labels) count as one.
     """
     if not any(name in table and name in ships for name in ("mmsi", "imo")):
@@ -43,6 +46,8 @@ def match_ships(
     by_mmsi = _rows(mmsi, listed_mmsi, compared)
     another_hull = is_imo_number(imo) & is_imo_number(np.append(listed_imo, [0, 0])[by_mmsi])
     rows = np.where((by_imo == NOT_LISTED) & ~another_hull, by_mmsi, by_imo)
+    borrows = _borrows_imo(table, identity, mmsi, imo, by_imo, by_mmsi)
+    rows, imo = np.where(borrows, by_mmsi, rows), np.where(borrows, 0, imo)
 
     # A list that has only MMSIs knows a reflagged hull by one of them.
     if (rows == NOT_LISTED).any():
@@ -50,6 +55,25 @@ def match_ships(
         hulls = hulls.drop_duplicates().drop_duplicates("imo", keep=False).set_index("imo")
         rows = np.where(rows == NOT_LISTED, hulls["row"].reindex(imo, fill_value=NOT_LISTED), rows)
     return rows[identity]
+
+
+def _borrows_imo(
+    table: pd.DataFrame,
+    identity: Integers,
+    mmsi: Integers,
+    imo: Integers,
+    by_imo: Integers,
+    by_mmsi: Integers,
+) -> NDArray[np.bool_]:
+    """Flag who sends an IMO number while another does, if the list shows that it is not hers."""
+    if "time" not in table or table["time"].dtype.kind != "M":
+        return np.zeros(len(mmsi), bool)
+    if (pairs := _shared_numbers(mmsi, imo)).empty:
+        return np.zeros(len(mmsi), bool)
+    pairs = _with_periods(pairs, table, identity, mmsi)
+    has_owner = np.isin(imo, imo[(by_imo == by_mmsi) & (by_imo >= 0)])
+    is_contested = np.isin(mmsi, pairs["mmsi"][pairs["is_contested"]])
+    return is_contested & (by_imo != by_mmsi) & (has_owner | (by_mmsi >= 0))
 
 
 def under_first_mmsi(ships: pd.DataFrame, cleaned: pd.DataFrame) -> pd.DataFrame:
@@ -74,20 +98,78 @@ def hull_mmsi(table: pd.DataFrame) -> Integers:
 
     MMSIs are one hull's if they send the same valid IMO number, and no other, one after the
     other. Two that are heard in the same period are two ships, one with a mistyped number.
+    An MMSI that she sent for a few hours, and that is her usual one mistyped, does not count.
     """
     identity, mmsi, imo = _identities(table)
-    pairs = pd.DataFrame({"mmsi": mmsi, "imo": imo})[is_imo_number(imo) & (mmsi > 0)]
-    pairs = pairs.drop_duplicates().drop_duplicates("mmsi", keep=False)
-    pairs = pairs[pairs["imo"].duplicated(keep=False)]
-    if len(pairs):
-        own = np.isin(mmsi, pairs["mmsi"])[identity]
-        heard = as_utc(table["time"][own]).groupby(mmsi[identity[own]]).agg(["min", "max"])
-        pairs = pairs.join(heard, on="mmsi").sort_values(["imo", "min"])
-        overlaps = pairs["min"] < pairs.groupby("imo")["max"].shift()
-        pairs = pairs[~pairs["imo"].isin(pairs["imo"][overlaps])].set_index("mmsi", drop=False)
-        first = pairs.groupby("imo")["mmsi"].transform("first").reindex(mmsi, fill_value=0)
+    if len(pairs := _shared_numbers(mmsi, imo)):
+        pairs = _with_periods(pairs, table, identity, mmsi)
+        pairs = pairs[~pairs["is_contested"]].set_index("mmsi", drop=False)
+        pairs["heard"] = pairs["until"] - pairs["since"]
+        longest = pairs.loc[pairs.groupby("imo")["heard"].idxmax()].set_index("imo")["mmsi"]
+        is_brief = pairs["heard"] < _LONGEST_SLIP
+        is_slip = is_brief & np.array(
+            list(map(_is_slip, pairs["mmsi"], pairs["imo"].map(longest))), bool
+        )
+        first = pairs["mmsi"].mask(is_slip).groupby(pairs["imo"]).transform("first")
+        first = first.astype("int64").reindex(mmsi, fill_value=0)
         mmsi = np.where(first > 0, first, mmsi)
     return mmsi[identity]
+
+
+def _is_slip(typed: int, usual: int) -> bool:
+    """Whether two digits are swapped, or one is wrong that is not among the flag's first three."""
+    wrong = [
+        n for n, (a, b) in enumerate(zip(f"{typed:012}", f"{usual:012}", strict=False)) if a != b
+    ]
+    is_swapped = len(wrong) == 2 and sorted(str(typed)) == sorted(str(usual))
+    return is_swapped or (len(wrong) == 1 and wrong[0] >= 6 and usual >= 10**8)
+
+
+def _with_periods(
+    pairs: pd.DataFrame, table: pd.DataFrame, identity: Integers, mmsi: Integers
+) -> pd.DataFrame:
+    """Add when each MMSI sent her IMO number, and whether two MMSIs sent it at the same time."""
+    own = np.isin(mmsi, pairs["mmsi"])[identity]
+    heard = as_utc(table["time"][own]).groupby(mmsi[identity[own]]).agg(since="min", until="max")
+    pairs = pairs.join(heard, on="mmsi").dropna().sort_values(["imo", "since"])
+    overlaps = pairs["since"] < pairs.groupby("imo")["until"].shift()
+    return pairs.assign(is_contested=pairs["imo"].isin(pairs["imo"][overlaps]))
+
+
+def _shared_numbers(mmsi: Integers, imo: Integers) -> pd.DataFrame:
+    """The MMSIs that send one valid IMO number only, which another MMSI sends too."""
+    pairs = pd.DataFrame({"mmsi": mmsi, "imo": imo})[is_imo_number(imo) & (mmsi > 0)]
+    pairs = pairs.drop_duplicates().drop_duplicates("mmsi", keep=False)
+    return pairs[pairs["imo"].duplicated(keep=False)]
+
+
+def hull_numbers(table: pd.DataFrame) -> Integers:
+    """For each fix, which of the hulls that used her MMSI she is: 0 for the first or only one.
+
+    An MMSI has passed to another hull if one valid IMO number follows another for good. The
+    change is put at the longest step between the two, or in the hour before, because a receiver
+    may learn the new number late. Numbers that alternate are a fault of the static reports.
+    """
+    hull = np.zeros(len(table), np.int64)
+    try:
+        sent_imo = _ids(table, "imo")
+        sent_mmsi = _ids(table, "mmsi") if sent_imo.any() else sent_imo
+    except ValueError:  # They are labels, and no numbers.
+        return hull
+    identity, mmsi, imo = _pairs(sent_mmsi, sent_imo)
+    is_valid = is_imo_number(imo) & (mmsi > 0)
+    for passed_on in np.unique(mmsi[is_valid][pd.Index(mmsi[is_valid]).duplicated()]):
+        rows = np.flatnonzero((sent_mmsi == passed_on) & table["time"].notna())
+        time_us = microseconds(table["time"].iloc[rows])
+        rows, time_us = rows[np.argsort(time_us, kind="stable")], np.sort(time_us)
+        known = np.flatnonzero(is_valid[identity[rows]])
+        changes = np.flatnonzero(np.diff(sent_imo[rows[known]]))
+        if len(changes) < len(np.unique(sent_imo[rows[known]])):
+            for old, new in zip(known[changes], known[changes + 1], strict=True):
+                since = max(time_us.searchsorted(time_us[old] - HOUR_US, "right") - 1, 0)
+                steps_us = np.diff(time_us[since : new + 1])
+                hull[rows[new - steps_us[::-1].argmax() :]] += 1
+    return hull
 
 
 def mmsis_of(table: pd.DataFrame, ais: pd.DataFrame) -> list[tuple[int, ...]]:

@@ -1,4 +1,4 @@
-"""From AIS fixes to clean tracks, stops, port calls and trips.
+"""From AIS fixes to clean tracks, gaps, stops, port calls and trips.
 
 Every step takes a table with ``mmsi time lat lon``, in any order, such as `shipcalc.read_ais`
 returns. Times without a zone count as UTC. The result for one ship never depends on the other
@@ -6,10 +6,31 @@ ships in the table, so a large archive can be worked through ship by ship. A hul
 MMSI is one ship only if `clean` is given both MMSIs together.
 """
 
+from shipcalc.ais._calls import port_calls
 from shipcalc.ais._cleaning import clean
 from shipcalc.ais._filling import fill_hourly
 from shipcalc.ais._fixes import locate, steps
-from shipcalc.ais._stops import port_calls, stops
+from shipcalc.ais._gap_filling import fill_gaps
+from shipcalc.ais._gaps import gaps
+from shipcalc.ais._instruments import TrackWarning
+from shipcalc.ais._stops import stops
 from shipcalc.ais._trips import trips
 
-__all__ = ["clean", "fill_hourly", "locate", "port_calls", "steps", "stops", "trips"]
+# isort: split
+# Not public: lent to payload and arrival.
+from shipcalc.ais._gaps import SHORTEST_CALL_H as SHORTEST_CALL_H
+from shipcalc.ais._gaps import spare_before_h as spare_before_h
+from shipcalc.ais._lying import checked_status as checked_status
+
+__all__ = [
+    "TrackWarning",
+    "clean",
+    "fill_gaps",
+    "fill_hourly",
+    "gaps",
+    "locate",
+    "port_calls",
+    "steps",
+    "stops",
+    "trips",
+]

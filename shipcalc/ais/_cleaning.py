@@ -10,7 +10,9 @@ from shipcalc._core.constants import FASTEST_SHIP_KN
 from shipcalc._core.left_out import with_left_out
 from shipcalc._core.matching import hull_mmsi
 from shipcalc._core.vectors import Flags, Floats, Rows
+from shipcalc.ais._false_positions import circles, repeats, stays_inland
 from shipcalc.ais._fixes import Fixes, accept, changes, runs
+from shipcalc.ais._instruments import faulty_instruments, warn_of
 from shipcalc.ais._refuting import (
     coarse_detours,
     off_the_berth,
@@ -23,8 +25,17 @@ RELAY_SLACK_H = 5 / 60  # Relayed messages arrive minutes late, which must not b
 NEAR_ZERO_DEG = 0.001
 
 REASONS = ["", "no ship or time", "no position", "duplicate", "impossible fix", "other track"]
-REASONS += ["impossible time", "coarse fix"]
+REASONS += ["impossible time", "coarse fix", "repeated position", "rounded position"]
+REASONS += ["far inland", "circling position", "late fix"]
 KEPT, NO_SHIP_OR_TIME, NO_POSITION, DUPLICATE, IMPOSSIBLE, OTHER_TRACK, STRAY, COARSE = range(8)
+REPEATED, ROUNDED, INLAND, CIRCLING, LATE = range(8, 13)
+# These faults spoil more than the fixes that are left out for them.
+_WARNINGS = {
+    ROUNDED: "the positions are rounded, to two decimals or fewer, and too coarse for stops, "
+    "ports and distances. Fixes that repeat a position under way are left out",
+    CIRCLING: "the positions run round a circle for hours, as under interference with GPS. "
+    "They are left out, and a stay there is not heard",
+}
 
 
 def clean(
@@ -47,6 +58,13 @@ def clean(
     - A time is impossible if it lies years from the rest of the track or decades in the future.
     - A long-range fix, rounded to 0.1 minute, goes if exact fixes at that spot surround it.
     - A speed that the positions before and after refute becomes missing. The fix stays.
+    - So do all of a ship's speeds or courses if her positions never bear them out, as when they
+      are in m/s or in radians. A warning names the cause.
+    - A position that repeats at speed goes, if she is next heard as though she had sailed on.
+    - A fix that lies astern of the one before goes, if she had no time to turn back. Two
+      receivers whose clocks disagree cause this.
+    - A stay inland goes, however long, if she cannot have sailed there from her other fixes.
+    - Positions that run round one circle for two hours go, with a warning.
     - A hull that keeps her IMO number and changes her MMSI is given her first MMSI throughout.
 
     Parameters
@@ -68,9 +86,15 @@ def clean(
     DataFrame
         The same columns, sorted by ship and time, with one fix for each. `shipcalc.left_out`
         gives the other rows, each with its reason: "no ship or time", "no position",
-        "duplicate", "impossible fix", "other track", "impossible time" or "coarse fix".
+        "duplicate", "impossible fix", "other track", "impossible time", "coarse fix",
+        "repeated position", "rounded position", "far inland", "circling position" or "late fix".
         ``attrs["refuted_speeds"]`` counts the speeds made missing, and ``attrs["changed_mmsi"]``
         maps each later MMSI to the first.
+
+    Warns
+    -----
+    TrackWarning
+        If a ship's speeds, courses or positions are false or too coarse throughout.
 
     References
     ----------
@@ -95,18 +119,32 @@ def clean(
     usable = np.flatnonzero(reason == KEPT)
     table = table if len(usable) == len(ais) else table.take(usable)
 
-    sog_kn, coarse = numbers(table, "sog_kn"), on_coarse_grid(table)
+    reported = {name: numbers(table, name) for name in ("sog_kn", "cog_deg", "heading_deg")}
+    coarse = on_coarse_grid(table)
     kept, refuted = [np.empty(0, np.int64)], np.zeros(len(table), bool)
+    faults: dict[tuple[str, str], list[Rows]] = {}
     for fixes in Fixes.in_batches(table):
         fixes = _settle_ties(fixes, table)
-        said_kn = sog_kn[fixes.row]
+        said_kn = reported["sog_kn"][fixes.row]
         verdict, limit_kn = _judge(fixes, said_kn, coarse[fixes.row], rule, jump_nm, jump_kn)
+        reason[usable[fixes.row]] = verdict
         left = verdict == KEPT
-        reason[usable[fixes.row[~left]]] = verdict[~left]
         fixes = fixes[left]
         refuted[fixes.row] = refuted_speeds(fixes, said_kn[left], limit_kn[left])
+        for column, cause, rows in faulty_instruments(fixes, reported):
+            faults.setdefault((column, cause), []).append(rows)
         kept.append(fixes.row)
 
+    for (column, cause), parts in faults.items():
+        is_false = np.isin(np.arange(len(table)), np.concatenate(parts))
+        warn_of(table["mmsi"][is_false], f"{column} {cause}, and was made missing")
+        if column == "sog_kn":
+            refuted |= is_false & (reported[column] >= 0)
+        else:
+            table = table.assign(**{column: table[column].mask(is_false)})
+    for fault, what in _WARNINGS.items():
+        if (reason == fault).any():
+            warn_of(ais["mmsi"][reason == fault], what)
     if refuted.any():
         table = table.assign(sog_kn=table["sog_kn"].mask(refuted))
     cleaned, changed_mmsi = _join_hulls(table.take(np.concatenate(kept)).reset_index(drop=True))
@@ -126,8 +164,11 @@ def _judge(
     verdict = np.full(len(fixes), KEPT)
     verdict[coarse_detours(fixes, coarse)] = COARSE
     verdict[stray_times(fixes)] = STRAY
-    repeats = np.flatnonzero(~(fixes.is_first | changes(fixes.time_us)))
-    verdict[repeats[fixes.apart_nm(repeats - 1, repeats) == 0]] = DUPLICATE
+    is_stale, is_rounded = repeats(fixes, sog_kn)
+    verdict[is_stale], verdict[is_rounded] = REPEATED, ROUNDED
+    verdict[circles(fixes, sog_kn)] = CIRCLING
+    tied = np.flatnonzero(~(fixes.is_first | changes(fixes.time_us)))
+    verdict[tied[fixes.apart_nm(tied - 1, tied) == 0]] = DUPLICATE
     world = compiled.world_now()
     top_kn = compiled.top_speeds(world, fixes.xyz, fixes.time_us, fixes.ship, sog_kn)
     limit_kn = np.maximum(jump_kn, compiled.SPEED_MARGIN * top_kn)
@@ -143,7 +184,10 @@ def _judge(
         verdict[rows[_minority_segments(fixes[rows], jump_nm, jump_kn)]] = OTHER_TRACK
     else:
         verdict[rows[off_the_berth(fixes, rows, sog_kn)]] = IMPOSSIBLE
-    if len(repeats):
+        rows = np.flatnonzero(verdict == KEPT)
+        is_late = compiled.late_fixes(world, fixes.xyz, fixes.time_us, fixes.ship, rows, sog_kn)
+        verdict[is_late] = LATE
+    if len(tied):
         rows = np.flatnonzero(verdict == KEPT)
         verdict[rows[~(changes(fixes.ship[rows]) | changes(fixes.time_us[rows]))]] = DUPLICATE
     return verdict, limit_kn
@@ -167,8 +211,8 @@ def _join_hulls(cleaned: pd.DataFrame) -> tuple[pd.DataFrame, dict[int, int]]:
     change = np.flatnonzero(fixes.is_first & ~changes(hull))
     hours = fixes.apart_h(change - 1, change)
     too_far = (hours == 0) | (fixes.apart_nm(change - 1, change) > 1 + FASTEST_SHIP_KN * hours)
-    change = change[~np.isin(hull[change], hull[change[too_far]])]
-    first_mmsi = dict(zip(fixes.ship[change].tolist(), hull[change].tolist(), strict=True))
+    renamed = (fixes.ship != hull) & ~np.isin(hull, hull[change[too_far]])
+    first_mmsi = dict(zip(fixes.ship[renamed].tolist(), hull[renamed].tolist(), strict=True))
     if first_mmsi:
         cleaned = cleaned.assign(mmsi=cleaned["mmsi"].replace(first_mmsi))
         cleaned = cleaned.sort_values(["mmsi", "time"], ignore_index=True)
@@ -199,13 +243,14 @@ def _off_track(fixes: Fixes, sog_kn: Floats, limit_kn: Floats, jump_nm: float) -
 
     first, last = runs(changes(track))
     size = np.bincount(track[first], last - first + 1)[track[first]]
-    ranked = np.lexsort((track[first], -size))
+    is_inland = stays_inland(fixes, track, first, last, size)
+    ranked = np.lexsort((track[first], -np.where(is_inland, 1.5, size)))  # just above a lone fix
     track_edges = np.append(np.flatnonzero(changes(track[first][ranked])), len(ranked))
     ships = (fixes.xyz, fixes.time_us, fixes.ship, limit_kn, slack_nm)
     accepted = compiled.accept_pieces(
         world, *ships, jump_nm, sog_kn, first, last, ranked, track_edges
     )
-    reasons = np.select([accepted, size == 1], [KEPT, IMPOSSIBLE], OTHER_TRACK)
+    reasons = np.select([accepted, is_inland, size == 1], [KEPT, INLAND, IMPOSSIBLE], OTHER_TRACK)
     return np.repeat(reasons, last - first + 1)
 
 

@@ -1,4 +1,4 @@
-"""One fix for every hour."""
+"""One fix for every hour, as the emissions paper fills a track."""
 
 import numpy as np
 import pandas as pd
@@ -6,11 +6,16 @@ import pandas as pd
 from shipcalc import geography
 from shipcalc._core.checks import as_limit, numbers
 from shipcalc._core.constants import HOUR_US
+from shipcalc._core.hearing import ACROSS_LAND
 from shipcalc._core.left_out import with_left_out
-from shipcalc.ais._fixes import Fixes, accept, changes
+from shipcalc._core.vectors import Floats, Rows
+from shipcalc.ais._filled_rows import check_size, with_filled_rows
+from shipcalc.ais._fixes import accept, changes
+from shipcalc.ais._instruments import warn_of
+from shipcalc.ais._refuting import UNDER_WAY_KN
+from shipcalc.ais._stays import Tracks
 
-# What a filled row takes from the fix before it.
-CARRIED = ("mmsi", "imo", "name", "call_sign", "ship_type", "length_m", "beam_m")
+_FEWEST_HOURS = 6  # A ship's hours are judged by their first fixes only if she has this many.
 
 
 def fill_hourly(ais: pd.DataFrame, *, max_gap_h: float = 72) -> pd.DataFrame:
@@ -18,7 +23,8 @@ def fill_hourly(ais: pd.DataFrame, *, max_gap_h: float = 72) -> pd.DataFrame:
 
     This follows section 2 of the emissions paper. An hour with fixes keeps its first, at its own
     time. An empty hour gets a row on the hour, placed as if the ship had crossed the gap at a
-    constant speed. The great circle takes no notice of land.
+    constant speed. The great circle takes no notice of land, nor of what the ship can have done
+    meanwhile. Unless you are replicating the paper, use :func:`fill_gaps`.
 
     Parameters
     ----------
@@ -32,10 +38,21 @@ def fill_hourly(ais: pd.DataFrame, *, max_gap_h: float = 72) -> pd.DataFrame:
     -------
     DataFrame
         The columns of `ais`, with ``sog_kn`` and the flag ``filled``, sorted by ship and time.
+        ``filled_as`` is "great circle" in a filled row, or "across land" if that line is.
         A filled row has the speed and course of the gap, and the ship's particulars; heading,
         status and any columns of your own are missing. In every row, a missing draught is the
         last one reported, and a missing speed is that towards the next hour's fix.
         `shipcalc.left_out` gives the later fixes of each hour.
+
+    Raises
+    ------
+    ValueError
+        If there would be over five million filled rows, and over ten for each fix.
+
+    Warns
+    -----
+    TrackWarning
+        If the first fixes of a ship's hours are unlike the rest, as with a ferry's timetable.
 
     References
     ----------
@@ -52,65 +69,59 @@ def fill_hourly(ais: pd.DataFrame, *, max_gap_h: float = 72) -> pd.DataFrame:
     2  0.4    12.0   False
     """
     max_gap_h = as_limit("max_gap_h", max_gap_h)
-    ais = accept(ais)
-    fixes = Fixes.of(ais)
+    tracks = Tracks.of(accept(ais))
+    fixes = tracks.fixes
     hour = fixes.time_us // HOUR_US
     opens_hour = fixes.is_first | changes(hour)
     empty_hours = np.maximum(np.roll(hour, -1) - hour - 1, 0)
     empty_hours[~(np.roll(fixes.step_h, -1) <= max_gap_h)] = 0
+    check_size(empty_hours, len(fixes))
 
-    # Each fix gives its own row, if it opens an hour, then a row for each empty hour after it.
-    count = opens_hour + empty_hours
-    source = np.repeat(np.arange(len(fixes)), count)
-    hours_on = np.arange(len(source)) - (np.cumsum(count) - count - ~opens_hour)[source]
-    filled = hours_on > 0
-    rows, before = fixes.row[source], source[filled]
-    time_us = (hour[before] + hours_on[filled]) * HOUR_US
-
-    lat, lon = numbers(ais, "lat"), numbers(ais, "lon")
-    start, end = fixes.row[before], fixes.row[before + 1]
-    speed_kn = fixes.apart_nm(before, before + 1) / fixes.step_h[before + 1]
-    course_deg = geography.bearing_deg(lat[start], lon[start], lat[end], lon[end])
-    sailed_nm = speed_kn * ((time_us - fixes.time_us[before]) / HOUR_US)
-    new_lat, new_lon = geography.destination(lat[start], lon[start], course_deg, sailed_nm)
-    made = {"lat": new_lat, "lon": new_lon, "sog_kn": speed_kn}
+    start = np.flatnonzero(empty_hours)
+    count, ends = empty_hours[start], np.array([start, start + 1])
+    lat, lon = (numbers(tracks.table, name)[fixes.row[ends]] for name in ("lat", "lon"))
+    gap = np.arange(len(start)).repeat(count)
+    hours_on = 1 + np.arange(len(gap)) - (np.cumsum(count) - count)[gap]
+    time_us = (hour[start][gap] + hours_on) * HOUR_US
+    speed_kn = (fixes.apart_nm(*ends) / fixes.step_h[start + 1])[gap]
+    course_deg = np.asarray(geography.bearing_deg(lat[0], lon[0], lat[1], lon[1]))[gap]
+    sailed_nm = speed_kn * ((time_us - fixes.time_us[start][gap]) / HOUR_US)
+    new_lat, new_lon = geography.destination(lat[0][gap], lon[0][gap], course_deg, sailed_nm)
+    made = {"time": time_us, "lat": new_lat, "lon": new_lon, "sog_kn": speed_kn}
     if "cog_deg" in ais:
-        course_deg = geography.bearing_deg(new_lat, new_lon, lat[end], lon[end])
-        made["cog_deg"] = np.where(speed_kn > 0, course_deg, np.nan)
+        onward_deg = geography.bearing_deg(new_lat, new_lon, lat[1][gap], lon[1][gap])
+        made["cog_deg"] = np.where(speed_kn > 0, onward_deg, np.nan)
+    crosses = np.asarray(geography.crosses_land(lat[0], lon[0], lat[1], lon[1]))
+    made["filled_as"] = np.where(crosses, ACROSS_LAND, "great circle").astype(object)[gap]
 
-    columns = {}
-    observed = np.where(filled, -1, rows)
-    for name in dict.fromkeys([*ais.columns, "sog_kn", "filled"]):
-        if name in made:
-            values = numbers(ais, name)[rows]
-            values[filled] = made[name]
-        elif name == "time":
-            values = ais["time"].array.take(rows)
-            on_the_hour = pd.DatetimeIndex(time_us.view("datetime64[us]"), tz="UTC")
-            values[filled] = on_the_hour.tz_convert(ais["time"].dt.tz) if len(before) else []
-        elif name == "draught_m":
-            draught_m = pd.Series(numbers(ais, name)[fixes.row])
-            values = np.asarray(draught_m.groupby(fixes.ship).ffill(), np.float64)[source]
-        elif name == "filled":
-            values = filled | (numbers(ais, name)[rows] == 1)
-        elif name in CARRIED:
-            values = ais[name].array.take(rows)
-        else:
-            values = _nullable(ais[name]).array.take(observed, allow_fill=True)
-        columns[name] = values
-
-    unknown = np.isnan(columns["sog_kn"])
-    if unknown.any():
+    sog_kn = tracks.numbers("sog_kn")
+    _warn_if_unlike(tracks, sog_kn, np.flatnonzero(opens_hour))
+    if (unknown := np.isnan(sog_kn) & opens_hour).any():
         kept = fixes[opens_hour]
         behind_kn = np.where(kept.step_h <= max(max_gap_h, 2), kept.step_kn, np.nan)
         ahead_kn = np.roll(behind_kn, -1)
-        implied_kn = np.where(np.isnan(ahead_kn), behind_kn, ahead_kn)
-        columns["sog_kn"][unknown & ~filled] = implied_kn[unknown[~filled]]
+        sog_kn[unknown] = np.where(np.isnan(ahead_kn), behind_kn, ahead_kn)[unknown[opens_hour]]
 
-    dropped = ais.take(fixes.row[~opens_hour]).assign(reason="not the first of its hour")
-    return with_left_out(pd.DataFrame(columns, copy=False), dropped)
+    hourly = with_filled_rows(tracks, opens_hour, empty_hours, made, sog_kn)
+    dropped = tracks.table.take(fixes.row[~opens_hour]).assign(reason="not the first of its hour")
+    return with_left_out(hourly, dropped)
 
 
-def _nullable(column: pd.Series) -> pd.Series:
-    """Let whole numbers and flags be missing, so that a column's type does not depend on gaps."""
-    return column.convert_dtypes() if column.dtype.kind in "iub" else column
+def _warn_if_unlike(tracks: Tracks, sog_kn: Floats, opening: Rows) -> None:
+    """Warn of the ships whose mean speed on the hour is under half or over twice the true one."""
+    if len(opening) == len(sog_kn):
+        return
+    minutes = np.nan_to_num(np.roll(tracks.fixes.step_h, -1).clip(0, 1 / 4) * 60 + 0 * sog_kn)
+    heard_min = np.add.reduceat(minutes, opening)
+    mean_kn = np.add.reduceat(minutes * np.nan_to_num(sog_kn), opening) / heard_min.clip(1)
+    is_whole = (heard_min >= 45) & ~np.isnan(sog_kn[opening])
+    ship = tracks.fixes.ship_number[opening][is_whole]
+    first, true = (np.bincount(ship, kn[is_whole]) for kn in (sog_kn[opening], mean_kn))
+    hours = np.bincount(ship)
+    is_unlike = np.maximum(first, true) > np.maximum(
+        2 * np.minimum(first, true), UNDER_WAY_KN * hours
+    )
+    if len(ships := np.flatnonzero(is_unlike & (hours >= _FEWEST_HOURS))):
+        mmsi = tracks.pick("mmsi", np.flatnonzero(tracks.fixes.is_first)[ships])
+        what = "the first fix of each hour misses her mean speed by far. fill_gaps keeps every fix"
+        warn_of(pd.Series(mmsi), what)

@@ -15,6 +15,7 @@ from shipcalc._core import vectors
 from shipcalc._core.accepting import as_fixes, as_identifier, microseconds, sort_key
 from shipcalc._core.checks import require_columns
 from shipcalc._core.constants import HOUR_US
+from shipcalc._core.matching import hull_numbers
 from shipcalc._core.vectors import BLOCK_ROWS, Flags, Floats, Rows
 
 REQUIRED = ("mmsi", "time", "lat", "lon")
@@ -49,10 +50,10 @@ def runs(is_first: Flags) -> tuple[Rows, Rows]:
     return np.flatnonzero(is_first), np.flatnonzero(np.roll(is_first, -1))
 
 
-def reduce_between(operation: np.ufunc, values: Floats, first: Rows, last: Rows) -> Floats:
+def reduce_between(operation: np.ufunc, values: NDArray, first: Rows, last: Rows) -> Floats:
     """Reduce the values of the steps from fix `first` to fix `last`; NaN if there are none."""
     edges = np.column_stack([first + 1, last + 1]).ravel().clip(0, len(values))
-    reduced = operation.reduceat(np.append(values, 0), edges)[::2]
+    reduced = operation.reduceat(np.append(values, False), edges)[::2]
     return np.where(last > first, reduced, np.nan)
 
 
@@ -106,6 +107,13 @@ class Fixes:
             part = slice(start, end)
             xyz = vectors.unit_vectors(lat[part], lon[part])
             yield cls(row[part], ship[part], time_us[part], xyz)
+
+    def by_hull(self, ais: pd.DataFrame) -> Self:
+        """Return the same fixes, with each hull that used an MMSI as a ship of her own."""
+        if not (hull := hull_numbers(ais)).any():
+            return self
+        ship = np.cumsum(self.is_first | changes(hull[self.row]), dtype=np.int64)
+        return type(self)(self.row, ship, self.time_us, self.xyz)
 
     def __len__(self) -> int:
         return len(self.row)

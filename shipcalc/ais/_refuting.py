@@ -5,12 +5,14 @@ import pandas as pd
 
 from shipcalc._core.checks import numbers
 from shipcalc._core.constants import FASTEST_SHIP_KN, HOUR_US, STILL_KN
+from shipcalc._core.hearing import VOUCHED_H
 from shipcalc._core.vectors import Flags, Floats, Rows
 from shipcalc.ais._fixes import Fixes
 
 WINDOW_H = 1 / 6  # Over less than ten minutes, jitter would pass for speed.
 SILENCE_H = 3  # Over longer than this, two positions say little about the speed between them.
 OFF_THE_BERTH_NM = 0.5
+UNDER_WAY_KN = 3  # No ship swings or drifts faster.
 YEAR_US = 8766 * HOUR_US
 AIS_BEGAN_US = 30 * YEAR_US  # the year 2000
 COARSE_PER_DEG = 600  # Message 27 rounds positions to a tenth of a minute,
@@ -33,7 +35,9 @@ def refuted_speeds(fixes: Fixes, sog_kn: Floats, limit_kn: Floats | float = np.i
     implied_kn = moved_nm / np.where(is_telling, hours, np.nan)
 
     # A ship may start and stop between two fixes, so ask only for a quarter of ten minutes' run.
-    went_nowhere = (reported_kn > STILL_KN) & (hours.max(axis=0) >= WINDOW_H)
+    # One silence does not show it: she may have sailed out of range and back.
+    is_shown = (is_telling & (hours <= VOUCHED_H)).any(axis=0) | is_telling.all(axis=0)
+    went_nowhere = (reported_kn > STILL_KN) & is_shown
     went_nowhere &= (moved_nm <= reported_kn * np.minimum(hours, WINDOW_H) / 4).all(axis=0)
     too_fast = reported_kn > np.broadcast_to(limit_kn, len(fixes))[at]
     too_fast &= reported_kn > 2 * np.fmax(*implied_kn)

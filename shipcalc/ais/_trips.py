@@ -7,14 +7,14 @@ from shipcalc._core.accepting import microseconds, sort_key
 from shipcalc._core.checks import numbers, require_columns
 from shipcalc._core.constants import HOUR_US
 from shipcalc._core.left_out import leave_out
-from shipcalc._core.matching import is_imo_number
 from shipcalc._core.vectors import Flags, Floats, Rows
+from shipcalc.ais._calls import port_calls
 from shipcalc.ais._cleaning import RELAY_SLACK_H
 from shipcalc.ais._fixes import Fixes, accept, locate, pick, reduce_between, ship_keys
-from shipcalc.ais._stops import port_calls
+from shipcalc.ais._gaps import READ, spare_before_h, top_speeds_kn
+from shipcalc.ais._stays import Tracks
 
 FAST_SHIP_KN = 40  # No trip is faster, unless the ship's own fixes show that she can be.
-HIDDEN_CALL_H = 12
 
 
 def trips(ais: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -34,11 +34,12 @@ def trips(ais: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.DataFrame:
     -------
     DataFrame
         ``mmsi start end duration_h from_port from_country to_port to_country distance_nm
-        mean_speed_kn draught_m longest_gap_h may_hide_call``, sorted by ship and start. The
-        distance runs from fix to fix, so it is too short where ``longest_gap_h`` hides a bend, and
-        missing for a trip with fewer than two fixes. The draught is the median of those reported
-        on the way. ``may_hide_call`` is true if a silence left the ship 12 hours to spare at her
-        top speed: the row may then be several trips, and its distance and speed far too low.
+        mean_speed_kn draught_m longest_gap_h may_hide_call heard_h filled_h``, sorted by ship and
+        start. The distance runs from fix to fix, so it is too short where ``longest_gap_h`` hides
+        a bend, and missing for a trip with fewer than two fixes. The draught is the median of
+        those reported on the way. ``may_hide_call`` is true if it is so for one of the trip's
+        :func:`gaps`: the row may then be several trips, and its distance and speed far too low.
+        ``heard_h`` is the time that fixes vouch for, and ``filled_h`` the rest of the duration.
         `shipcalc.left_out` gives the trips that no one ship made: "faster than the ship" and
         "two hulls on one MMSI".
 
@@ -55,11 +56,12 @@ def trips(ais: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.DataFrame:
     >>> found[["from_country", "to_country", "distance_nm"]].round().values.tolist()
     [['GB', 'FR', 22.0]]
     """
-    from shipcalc._core.compiled import SPEED_MARGIN, top_speeds, world_now
+    from shipcalc._core.compiled import SPEED_MARGIN
 
-    ais = accept(ais, only=["sog_kn", "draught_m", "imo"])
-    fixes = Fixes.of(ais)
     calls = port_calls(ais) if calls is None else calls
+    ais = accept(ais, only=READ)
+    fixes = Fixes.of(ais)
+    tracks = Tracks(ais, fixes.by_hull(ais))
     require_columns("calls", calls, ("mmsi", "start", "end"))
     if calls[["mmsi", "start", "end"]].isna().any(axis=None):
         raise ValueError("every row of calls needs its mmsi, start and end")
@@ -100,14 +102,16 @@ def trips(ais: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.DataFrame:
     found["draught_m"] = draught_m.groupby(locate(ais, found)).median().reindex(found.index)
     found["longest_gap_h"] = reduce_between(np.maximum, fixes.step_h, first, last)
 
-    sog_kn = numbers(ais, "sog_kn")[fixes.row]
-    top_kn = top_speeds(world_now(), fixes.xyz, fixes.time_us, fixes.ship, sog_kn)
-    spare_h = fixes.step_h - fixes.step_nm / np.where(top_kn > 0, top_kn, FAST_SHIP_KN)
-    found["may_hide_call"] = ~(reduce_between(np.maximum, spare_h, first, last) < HIDDEN_CALL_H)
-    limit_kn = np.maximum(FAST_SHIP_KN, SPEED_MARGIN * top_kn)
+    spare_h = spare_before_h(ais)[fixes.row]
+    found["may_hide_call"] = ~(reduce_between(np.maximum, spare_h, first, last) == 0)
+    found["heard_h"] = tracks.heard_h(first, last)
+    found["filled_h"] = found["duration_h"] - found["heard_h"]
+
+    limit_kn = np.maximum(FAST_SHIP_KN, SPEED_MARGIN * top_speeds_kn(tracks))
+    changes_hull = reduce_between(np.logical_or, tracks.fixes.is_first, first, last) > 0
     no_trips = {
         "faster than the ship": _too_fast(fixes, limit_kn, first, last),
-        "two hulls on one MMSI": _changes_hull(ais, fixes, first, last),
+        "two hulls on one MMSI": changes_hull,
     }
     return leave_out(found, no_trips).reset_index(drop=True)
 
@@ -117,11 +121,3 @@ def _too_fast(fixes: Fixes, limit_kn: Floats, first: Rows, last: Rows) -> Flags:
     excess_nm = fixes.step_nm - limit_kn * fixes.step_h
     leaps = reduce_between(np.maximum, excess_nm - limit_kn * RELAY_SLACK_H, first, last) > 0
     return leaps | (reduce_between(np.add, excess_nm, first, last) > 0)
-
-
-def _changes_hull(ais: pd.DataFrame, fixes: Fixes, first: Rows, last: Rows) -> Flags:
-    """Flag the trips whose first and last fix carry different, valid IMO numbers."""
-    if "imo" not in ais or ais["imo"].dtype.kind not in "iu" or ais.empty:
-        return np.zeros(len(first), bool)
-    imo = ais["imo"].to_numpy(np.int64, na_value=0)[fixes.row.take([first, last], mode="clip")]
-    return (last > first) & (imo[0] != imo[1]) & is_imo_number(imo).all(axis=0)

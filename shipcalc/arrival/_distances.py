@@ -1,8 +1,6 @@
 """The length of the voyage that ended in each call."""
 
-import warnings
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +11,6 @@ from shipcalc._core.checks import Values, as_array, like, numbers
 from shipcalc.ais import steps
 from shipcalc.arrival._anchoring import rows_until
 
-# If a silence lasts this much longer than sailing straight across it would take, the ship may
-# have rounded a headland or called somewhere.
-_MAX_UNEXPLAINED_H = 12
-# As (lon, lat): searoute's node in the Elbe, the two locks, and its node off Kiel.
-_KIEL_CANAL = [(9.041942, 53.874321), (9.14, 53.89), (10.15, 54.37), (10.310669, 54.454073)]
 _KIEL_DRAUGHT_M = 9.5
 
 
@@ -97,50 +90,25 @@ def _along_track(waits: pd.DataFrame, fixes: pd.DataFrame, berths: pd.DataFrame)
     distance = np.full(len(waits), np.nan)
     if waits.empty:
         return distance
-    legs = steps(fixes)
-    leg_nm, leg_h = legs["distance_nm"].to_numpy(), legs["duration_h"].to_numpy()
-    position, speed_kn = fixes[["lat", "lon"]].to_numpy(dtype=float), numbers(waits, "speed_kn")
-    earlier = waits[["mmsi", "start"]].reset_index().merge(berths[["mmsi", "departure"]])
-    earlier = earlier[earlier["departure"] <= earlier["start"]]
-    sailed = earlier.groupby("index")["departure"].max().reindex(waits.index)
+    leg_nm, position = steps(fixes)["distance_nm"].to_numpy(), fixes[["lat", "lon"]].to_numpy(float)
+    is_unknown = (fixes["hides_call"] | fixes["begins_hull"]).to_numpy()
+    begun = waits[["mmsi", "start"]].reset_index().sort_values("start")
+    departures = berths[["mmsi", "departure"]].sort_values("departure")
+    last_berth = pd.merge_asof(begun, departures, left_on="start", right_on="departure", by="mmsi")
+    sailed = last_berth.set_index("index")["departure"].reindex(waits.index)
     moments = [sailed, waits["start"], waits["end"], waits[["end", "arrival"]].max(axis=1)]
     edges = np.column_stack([rows_until(fixes, waits["mmsi"], time) + 1 for time in moments])
     for row in np.flatnonzero(sailed.notna()):
         left, anchored, weighed, berthed = edges[row]
         approach = slice(left, anchored)
-        unexplained_h = (leg_h[approach] - leg_nm[approach] / speed_kn[row]).max(initial=0)
-        if unexplained_h <= _MAX_UNEXPLAINED_H and leg_nm[approach].sum() > 0:
+        if not is_unknown[approach].any() and leg_nm[approach].sum() > 0:
             across_nm = geography.distance_nm(*position[anchored - 1], *position[weighed - 1])
             distance[row] = leg_nm[approach].sum() + across_nm + leg_nm[weighed:berthed].sum()
     return distance
 
 
 @cache
-def _lanes() -> Any:
-    """A copy of searoute's network with the Kiel Canal. Loading it takes a second or two."""
-    import searoute
-
-    lanes = searoute.setup_M.__wrapped__()  # past its cache, which other callers share
-    west, west_lock, east_lock, east = _KIEL_CANAL
-    lanes.add_edge(west, west_lock)
-    lanes.add_edge(west_lock, east_lock, passage="kiel")
-    lanes.add_edge(east_lock, east)
-    return lanes
-
-
-@cache
 def _route_nm(lat1: float, lon1: float, lat2: float, lon2: float, kiel_canal: bool) -> float:
     if np.isnan([lat1, lon1, lat2, lon2]).any():
         return np.nan
-    import searoute
-
-    closed = ["northwest"] if kiel_canal else ["northwest", "kiel"]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # no route: the result is missing
-        route = searoute.searoute((lon1, lat1), (lon2, lat2), M=_lanes(), restrictions=closed)
-    nodes = route.geometry.coordinates
-    if not nodes:
-        return np.nan
-    lon, lat = np.array([(lon1, lat1), *(nodes if len(nodes) > 1 else []), (lon2, lat2)]).T
-    lon = (lon + 180) % 360 - 180
-    return float(np.sum(geography.distance_nm(lat[:-1], lon[:-1], lat[1:], lon[1:])))
+    return geography.length_nm(geography.along_lanes(lat1, lon1, lat2, lon2, kiel_canal))

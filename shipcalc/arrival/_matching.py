@@ -7,13 +7,15 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from shipcalc import geography
-from shipcalc._core.accepting import as_identifier, as_ships
+from shipcalc._core.accepting import as_identifier, as_ships, microseconds, sort_key
 from shipcalc._core.assumed import add_flags
 from shipcalc._core.checks import as_limit, words
+from shipcalc._core.hearing import VOUCHED_H
 from shipcalc._core.left_out import leave_out, left_out, with_left_out
 from shipcalc._core.matching import match_ships, under_first_mmsi, unmatched
 from shipcalc._core.vocabulary import register_ship_type, ship_family, spell_each, squash
-from shipcalc.arrival._anchoring import anchorages, hours, in_order, rows_until, silence_before_h
+from shipcalc.ais import spare_before_h
+from shipcalc.arrival._anchoring import find_anchorages, heard_h, hours, in_order, rows_until
 from shipcalc.arrival._distances import add_distances
 from shipcalc.arrival._port_log import SAME_PORT_NM, berth_stays, read_port_calls
 from shipcalc.arrival._slowing import MACHINERY
@@ -23,8 +25,7 @@ _PARTICULARS = [
     *(*MACHINERY, "sfc_g_per_kwh", "co2_t_per_t", "assumed"),
 ]
 _FROM_LOG = ["port", "country", "arrival", "from_port", "distance_nm"]
-# In a silence this long a ship may have made a call, and in the second a short voyage.
-_HIDES_CALL_H, _HIDES_VOYAGE_H = 12, 24
+_CALLS_EACH_SIDE = 8  # Of a ship's calls, only so many before and after a wait can bear on it.
 # A log's time of arrival in port may lie this long before the ship is heard at anchor.
 _ARRIVAL_TO_ANCHOR = np.timedelta64(12, "h")
 
@@ -50,6 +51,7 @@ def waiting_calls(
     port_calls : DataFrame, optional
         A log of calls, as from :func:`read_port_calls`. Without one, a call is a stop of two
         hours or more, not at anchor, during which the ship is moored or within 2 nm of a port.
+        Her status is checked as for :func:`anchorages`.
         It takes the name of the nearest port within 30 nm.
     within_h : float
         The longest time from the end of an anchorage to the call, hours.
@@ -97,10 +99,11 @@ def waiting_calls(
     fixes = in_order(ais)
     if len(fixes) and fixes["status"].isna().all():
         raise ValueError("ais has no navigational status, which is how anchorages are found")
-    found = anchorages(ais, **options)
+    fixes["hides_call"] = spare_before_h(fixes) > 0
+    found = find_anchorages(fixes, **options)
     berths = berth_stays(fixes, found)
     log = berths if port_calls is None else _as_log(port_calls)
-    waits, about_ship = _with_ships(found, ships, ship_types)
+    waits, about_ship = _with_ships(found, fixes, ships, ship_types)
 
     # The log says when she berthed if it can. Otherwise the track does.
     pairs = _pairs(waits, log)
@@ -111,9 +114,8 @@ def waiting_calls(
     waits, call, in_port = _with_next_call(waits, pairs, log, within_h)
 
     lost_at_anchor = ~(waits["unheard_after_h"] <= within_h)
-    silence_h = np.where(port_calls is None, _silence_in_port_h(waits, fixes, within_h), 0)
-    hides_call = silence_h > _HIDES_CALL_H
-    assumed = call.isna() & assume_call & (lost_at_anchor | hides_call)
+    hides_call, track_ends = _lost_in_port(waits, fixes, within_h) & (port_calls is None)
+    assumed = call.isna() & assume_call & (lost_at_anchor | hides_call | track_ends)
     no_call = call.isna() & ~assumed
     leading = first == waits.index
     counted = call.where(leading & ~shifted & ~in_port)
@@ -124,7 +126,7 @@ def waiting_calls(
         "no imo to match with the port log": no_imo,
         "shift inside the port": shifted,
         "still at anchor when last heard": no_call & lost_at_anchor,
-        "out of range before any call": no_call & hides_call & (silence_h < np.inf),
+        "out of range before any call": no_call & hides_call & ~track_ends,
         f"no call within {within_h:g} h": no_call,
         "anchored again before the call": counted.notna() & counted.duplicated(keep="last"),
         f"shorter than {shortest_h:g} h": waits["anchor_h"] < shortest_h,
@@ -148,10 +150,15 @@ def _as_log(port_calls: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_ships(
-    found: pd.DataFrame, ships: pd.DataFrame, ship_types: Collection[str] | None
+    found: pd.DataFrame,
+    fixes: pd.DataFrame,
+    ships: pd.DataFrame,
+    ship_types: Collection[str] | None,
 ) -> tuple[pd.DataFrame, dict[str, ArrayLike]]:
     """Add the particulars, and give the reasons for which a ship does not count."""
-    rows = match_ships(found.rename(columns={"start": "time"}), ships, _PARTICULARS[1:])
+    rows = match_ships(fixes, ships, _PARTICULARS[1:])[
+        rows_until(fixes, found["mmsi"], found["end"])
+    ]
     listed = ships.reset_index(drop=True).reindex(rows).reset_index(drop=True)
     waits = found.join(listed.filter(_PARTICULARS))
     if "imo" in listed:
@@ -167,17 +174,23 @@ def _with_ships(
 
 
 def _pairs(waits: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
-    """Every anchorage with every call of the same ship, which began at ``latest`` or before."""
+    """Each anchorage with the nearest calls of her ship, which began at ``latest`` or before."""
     # A call known only by its date may have begun at any time that day.
     latest = log["arrival"] + log["date_only"].astype(int) * np.timedelta64(86_399, "s")
     calls = log.assign(latest=latest).reset_index(names="call")
-    anchored = waits.reset_index(names="wait")
-    about_call = ["call", "latest", "departure", "at_berth"]
-    by_each_number = [
-        anchored[[key, "wait", "start"]].dropna().merge(calls[[key, *about_call]])
-        for key in ("imo", "mmsi")
-    ]
-    return pd.concat(by_each_number, ignore_index=True)
+    pairs = []
+    for number in ("imo", "mmsi"):
+        own = calls.dropna(subset=[number, "latest"]).sort_values([number, "latest"], kind="stable")
+        anchored = waits[[number, "start"]].dropna()
+        ship, callers = anchored[number].to_numpy(float), own[number].to_numpy(float)
+        order = sort_key(callers, microseconds(own["latest"]))
+        following = order.searchsorted(sort_key(ship, microseconds(anchored["start"])))
+        near = following[:, None] + np.arange(-_CALLS_EACH_SIDE, _CALLS_EACH_SIDE)
+        first, stop = callers.searchsorted(ship), callers.searchsorted(ship, "right")
+        wait, nth = np.nonzero((near >= first[:, None]) & (near < stop[:, None]))
+        chosen = own.iloc[near[wait, nth]][["call", "latest", "departure", "at_berth"]]
+        pairs.append(chosen.assign(wait=anchored.index[wait], start=anchored["start"].array[wait]))
+    return pd.concat(pairs, ignore_index=True)
 
 
 def _join_anchorages(
@@ -194,9 +207,12 @@ def _join_anchorages(
     left_berth = left.groupby(earlier["wait"]).max().reindex(waits.index)
     cut = berthed <= waits["end"]
     end = waits["end"].mask(cut, berthed)
+    first_fix, last_fix = (rows_until(fixes, waits["mmsi"], time) for time in (waits["start"], end))
+    after_last_h = hours(end - fixes["time"].array[last_fix]).clip(0, VOUCHED_H)
     waits = waits.assign(
         end=end,
         anchor_h=hours(end - waits["start"]),
+        heard_h=heard_h(fixes, first_fix, last_fix) + after_last_h,
         unheard_after_h=waits["unheard_after_h"].mask(cut, 0),
     )
     no_berth_between = (waits["mmsi"].diff() == 0) & ~(berthed.shift() <= waits["start"])
@@ -205,8 +221,9 @@ def _join_anchorages(
     shifted = _stayed_in_port(waits, left_berth, fixes)
     grouped = waits.groupby(first)
     ends = grouped[["end", "unheard_after_h"]].last(skipna=False)
-    for name, values in ends.assign(anchor_h=grouped["anchor_h"].sum()).items():
+    for name, values in ends.join(grouped[["anchor_h", "heard_h"]].sum()).items():
         waits.loc[begins, name] = values.array
+    waits["filled_h"] = (waits["anchor_h"] - waits["heard_h"]).clip(0)
     return waits, first, shifted
 
 
@@ -217,7 +234,8 @@ def _stayed_in_port(
     position, mmsi = fixes[["lat", "lon"]].to_numpy(float), fixes["mmsi"].to_numpy()
     # A ship that is at anchor before and after a silence is taken to have stayed.
     anchored = (fixes["status"] == "at anchor").to_numpy()
-    absent = (silence_before_h(fixes) > _HIDES_VOYAGE_H) & ~(anchored & np.roll(anchored, 1))
+    absent = fixes["hides_call"].to_numpy() & ~(anchored & np.roll(anchored, 1))
+    absent |= fixes["begins_hull"].to_numpy()
     low, high = (rows_until(fixes, waits["mmsi"], time) for time in (since, waits["start"]))
     stayed = since.notna().to_numpy() & (low >= 0) & (mmsi[low] == mmsi[high])
     for row in np.flatnonzero(stayed):
@@ -242,16 +260,14 @@ def _with_next_call(
     return waits.join(log.reindex(call).set_axis(waits.index).filter(_FROM_LOG)), call, in_port
 
 
-def _silence_in_port_h(
-    waits: pd.DataFrame, fixes: pd.DataFrame, within_h: float
-) -> NDArray[np.float64]:
-    """The longest silence that begins in the port soon after each wait; inf if her track ends."""
+def _lost_in_port(waits: pd.DataFrame, fixes: pd.DataFrame, within_h: float) -> NDArray[np.bool_]:
+    """Whether, in the port and soon after each wait, a gap may hide a call, or her track ends."""
     position = fixes[["lat", "lon"]].to_numpy(float)
-    silence_h = np.roll(np.nan_to_num(silence_before_h(fixes), nan=np.inf), -1)
+    comes_next = np.roll(fixes[["hides_call", "begins_hull"]].to_numpy(bool), -1, axis=0)
     horizon = waits["end"] + pd.Timedelta(hours=min(within_h, 1e5))
     low, high = (rows_until(fixes, waits["mmsi"], time) for time in (waits["end"], horizon))
-    longest_h = np.zeros(len(waits))
+    lost = np.zeros((2, len(waits)), bool)
     for row, after in enumerate(map(slice, low, high + 1)):
         away_nm = geography.distance_nm(*position[after].T, *position[after.start])
-        longest_h[row] = silence_h[after][away_nm <= SAME_PORT_NM].max()
-    return longest_h
+        lost[:, row] = comes_next[after][away_nm <= SAME_PORT_NM].any(axis=0)
+    return lost

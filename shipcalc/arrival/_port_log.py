@@ -130,17 +130,16 @@ def berth_stays(fixes: pd.DataFrame, anchorages: pd.DataFrame) -> pd.DataFrame:
     # Coarse data may have no moving fix between anchorage and berth, so each stretch of track
     # between two reports of "at anchor" is searched as if it were a ship of its own.
     anchored = fixes["status"] == "at anchor"
-    stretch = (anchored | (fixes["mmsi"].diff() != 0)).cumsum()
+    stretch = (anchored | fixes["begins_hull"]).cumsum()
     ship = fixes["mmsi"].groupby(stretch).first()
     fixes = fixes.drop(columns="imo", errors="ignore").assign(mmsi=stretch)[~anchored]
     status = fixes["status"]
     stays = stops(fixes, min_duration_h=_MIN_STAY_H)
     stay = locate(fixes, stays)
     moored = (status == "moored").groupby(stay).mean().reindex(range(len(stays))).to_numpy() > 0.5
-    nearest = geography.nearest_port(
-        stays["lat"].to_numpy(), stays["lon"].to_numpy(), within_nm=SAME_PORT_NM
-    )
+    nearest = geography.port_at(stays["lat"].to_numpy(), stays["lon"].to_numpy())
     distance = nearest["port_distance_nm"].to_numpy()
+    nearest.loc[distance > SAME_PORT_NM, ["port", "country"]] = None
     calls = pd.DataFrame(
         {
             "imo": pd.array([None] * len(stays), dtype="Int64"),
@@ -154,8 +153,11 @@ def berth_stays(fixes: pd.DataFrame, anchorages: pd.DataFrame) -> pd.DataFrame:
         }
     )
     # A stop on the very spot where she reports anchoring is a lapse of her status, not a berth.
-    spots = calls[["mmsi"]].join(stays[["lat", "lon"]]).reset_index()
-    spots = spots.merge(anchorages[["mmsi", "lat", "lon"]], on="mmsi")
-    apart_nm = geography.distance_nm(*spots[["lat_x", "lon_x", "lat_y", "lon_y"]].to_numpy().T)
-    swinging = calls.index.isin(spots["index"][apart_nm <= _SWING_NM])
+    spots = anchorages[["mmsi", "start", "lat", "lon"]].sort_values("start")
+    stopped = stays[["start", "lat", "lon"]].assign(mmsi=calls["mmsi"]).sort_values("start")
+    swinging = np.zeros(len(calls), bool)
+    for direction in ("backward", "forward"):
+        pairs = pd.merge_asof(stopped, spots, on="start", by="mmsi", direction=direction)
+        apart_nm = geography.distance_nm(*pairs[["lat_x", "lon_x", "lat_y", "lon_y"]].to_numpy().T)
+        swinging[stopped.index] |= apart_nm <= _SWING_NM
     return calls[((distance <= _ALONGSIDE_NM) & ~swinging) | moored].reset_index(drop=True)

@@ -27,6 +27,9 @@ DRAUGHT_EXPONENT = 2 / 3
 MACHINERY = ["engine_type", "fuel_type", "engine_rpm", "year_built"]
 # No ship or current sustains more than this multiple of the design speed.
 _FASTEST = 1.25
+# A metre a second is 1.94 kn, so speeds in m/s stay below this share of the design speed in knots,
+# and a tramp ship's speeds in m/s stay below this number.
+_SLOWEST_FLEET, _FASTEST_MS = 0.52, 9
 # A wait is timed well enough if the silences at its two ends add up to no more than this.
 _UNHEARD_H = 1
 
@@ -167,12 +170,14 @@ def savings(
         ``voyage_fuel_t`` at the original speed, and the ``share`` of it that is saved. A call
         without an estimate has missing results, and ``why_missing`` says why. ``assumed`` names
         the inputs that were assumed. It has "anchor_h" where part of the wait may have gone
-        unheard, and a longer wait would have slowed the ship further.
+        unheard, and a longer wait would have slowed the ship further, and "voyage as long as the
+        notice" where a saving rests on that because the distance is not known.
 
     Notes
     -----
     As in the paper, only the main engine counts and its load is not capped. A speed more than
-    25% above the design speed gives a warning and no estimate. A saving is negative where slowing
+    25% above the design speed gives a warning and no estimate. Speeds that all look like m/s give
+    a warning too. A saving is negative where slowing
     costs fuel.
 
     References
@@ -204,6 +209,7 @@ def savings(
     doubts |= {"approach heard too briefly": too_brief, "far above design speed": too_fast}
     why_missing = np.select(list(doubts.values()), list(doubts), "")
     speed = np.where(too_brief | too_fast, np.nan, speed)
+    _warn_if_in_ms(speed, numbers(calls, "design_speed_kn"))
     sfc, co2 = _machinery(calls)
     load, rate = _load_and_rate(calls, speed, sfc, curve, design_load)
 
@@ -234,6 +240,8 @@ def savings(
         "draught_m": ~(draughts > 0),
         "fuel_type": no_fuel,
         "notice longer than the voyage": notice > voyage_h,
+        "voyage as long as the notice": np.isnan(numbers(calls, "distance_nm"))
+        & (np.abs(saved) > 0),
     }
     return calls.assign(
         assumed=pd.array(add_flags(words(calls, "assumed"), assumed), "str"),
@@ -318,6 +326,19 @@ def _too_fast(calls: pd.DataFrame, speed_kn: NDArray) -> NDArray[np.bool_]:
             stacklevel=3,
         )
     return too_fast
+
+
+def _warn_if_in_ms(speed_kn: NDArray, design_kn: NDArray) -> None:
+    known = ~np.isnan(speed_kn + design_kn)
+    looks_like_ms = (speed_kn < _SLOWEST_FLEET * design_kn) | (design_kn < _FASTEST_MS)
+    looks_like_ms &= speed_kn < _FASTEST_MS
+    if known.any() and looks_like_ms[known].mean() > 0.9:
+        warnings.warn(
+            "nearly every call is slower than about half of a merchant ship's design speed. "
+            "Check that speed_kn and design_speed_kn are in knots: 1 m/s is 1.94 kn",
+            RangeWarning,
+            stacklevel=3,
+        )
 
 
 def _per_call(name: str, values: ArrayLike, calls: pd.DataFrame) -> NDArray[np.float64]:

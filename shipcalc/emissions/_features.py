@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from shipcalc import fuel
 from shipcalc._core.accepting import as_fixes, as_ships, as_utc
-from shipcalc._core.assumed import all_flags
+from shipcalc._core.assumed import add_flags, all_flags
 from shipcalc._core.checks import RangeWarning, numbers, require_columns
+from shipcalc._core.hearing import ACROSS_LAND
 from shipcalc._core.left_out import left_out, with_left_out
 from shipcalc._core.matching import NOT_LISTED, match_ships, under_first_mmsi
 from shipcalc._core.vectors import raised
@@ -76,7 +77,8 @@ def annual_features(
         Settings of the fuel model. The default is the paper's.
     max_gap_h : float
         The longest gap to fill. The paper fills all. With tracks from one region only, set a
-        limit, or a ship's months elsewhere pass for a long stay in port.
+        limit, or a ship's months elsewhere pass for a long stay in port. Gaps that would take
+        millions of rows to fill are refused: see :func:`shipcalc.ais.fill_hourly`.
 
     Returns
     -------
@@ -134,8 +136,10 @@ def sum_features(
     DataFrame
         ``mmsi``, ``imo``, ``year`` and the columns of ``FEATURES``. ``size_category`` is 0 for
         Handysize, 1 for Handymax (from 40,000 dwt), 2 for Panamax (60,000) and 3 for Capesize
-        (100,000). ``ship_type`` follows if the list has other ships than bulk carriers, and
-        ``assumed`` if the list has that column, as from :func:`shipcalc.fuel.fill_particulars`.
+        (100,000). ``heard_h`` counts the hours that have a fix and ``filled_h`` the others.
+        ``assumed`` names what :func:`shipcalc.fuel.hourly` assumed, a filled "route across land",
+        and any trip that counts for a call whose country is unsure. ``ship_type`` follows if the
+        list has other ships than bulk carriers.
         :func:`shipcalc.left_out` returns the hours for which the fuel model lacks a ship or its
         particulars.
 
@@ -193,11 +197,13 @@ def sum_features(
         interpolated_fraction=(sums["filled_sea_h"] / sums["sea_h"]).fillna(0),
         longest_distance_nm=groups["received_step_nm"].max(),
     )
-    table = table[["mmsi", "imo", "year", *FEATURES]].reset_index(drop=True)
+    doubts = {"route across land": sums["across_land"] > 0, "country unsure": sums["unsure"] > 0}
+    flags = all_flags(rates["assumed"], groups.ngroup().to_numpy(), len(table))
+    table["assumed"] = pd.array(add_flags(np.asarray(flags), doubts), "str")
+    hearing = ["heard_h", "filled_h", "assumed"]
+    table = table[["mmsi", "imo", "year", *FEATURES, *hearing]].reset_index(drop=True)
     if (ships["ship_type"].dropna() != "Bulk carrier").any():
         table["ship_type"] = ships["ship_type"].array[row]
-    if "assumed" in ships:
-        table["assumed"] = all_flags(rates["assumed"], groups.ngroup().to_numpy(), len(table))
     return with_left_out(table, left_out(rates))
 
 
@@ -218,8 +224,13 @@ def _hourly_terms(
     fuel_kg = rates["main_kg_per_h"] + rates["aux_kg_per_h"] + rates["boiler_kg_per_h"]
     filled, mmsi = rates["filled"].to_numpy(bool), rates["mmsi"].to_numpy()
     silence = np.cumsum(~filled | (mmsi != np.roll(mmsi, 1)))
+    optional = rates.reindex(columns=["filled_as", "country_unsure"])
     terms = {
         "unheard_h": np.bincount(silence)[silence] > _LONG_SILENCE_H,
+        "heard_h": ~filled,
+        "filled_h": filled,
+        "across_land": optional["filled_as"].eq(ACROSS_LAND).to_numpy(),
+        "unsure": optional["country_unsure"].eq(True).to_numpy(),
         "draught_term": (draught_m / design_m) ** m,
         "instantaneous_term": draught_m**m * speed_power,
         "speed_term": speed_power / raised(design_kn, n),

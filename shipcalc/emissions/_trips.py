@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from shipcalc import ais
 from shipcalc._core.accepting import as_utc, microseconds
-from shipcalc._core.checks import require_columns
+from shipcalc._core.checks import require_columns, words
 from shipcalc._core.constants import HOUR_US
 from shipcalc._core.left_out import with_left_out
 from shipcalc._core.vectors import apart_nm, as_position, steps_nm, unit_vectors
@@ -45,7 +45,8 @@ def eu_trips(hourly: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.Data
     DataFrame
         The hours on EU trips, with ``trip`` (the ship's calls so far), ``step_nm`` (distance
         from the hour before) and ``received_step_nm`` (distance from the last fix that was
-        received, and 0 in a filled hour). :func:`shipcalc.left_out` returns the other hours.
+        received, and 0 in a filled hour). ``country_unsure`` is true if the trip counts only for
+        a call with that doubt. :func:`shipcalc.left_out` returns the other hours.
 
     Examples
     --------
@@ -67,6 +68,7 @@ def eu_trips(hourly: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.Data
         trip=ends["trip"].to_numpy()[trip[counted]],
         step_nm=step_nm[counted],
         received_step_nm=received_step_nm[counted],
+        country_unsure=ends["unsure"].to_numpy()[trip[counted]],
     )
     codes = np.zeros((~counted).sum(), np.int8)
     reason = pd.Categorical.from_codes(codes, pd.Index(["not on an EU trip"]))
@@ -108,6 +110,7 @@ def _trip_ends(hourly: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:
     country = calls["country"].astype("str").str.strip().str.upper()
     if (named := country[country.str.len() > 2]).size:
         raise ValueError(f"country must be a two-letter code such as 'NL', not {named.iloc[0]!r}")
+    is_unsure = np.array(["country unsure" in doubt for doubt in words(calls, "doubt")], bool)
     dawn = pd.Timestamp(1900, 1, 1, tz="UTC")
     opening = pd.DataFrame({"mmsi": hourly["mmsi"].unique(), "start": dawn})
     called = pd.DataFrame(
@@ -116,15 +119,17 @@ def _trip_ends(hourly: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:
             "start": pd.to_datetime(calls["start"], utc=True, cache=False),
             "eea": country.isin(_EEA),
             "uk": country.isin(_UNITED_KINGDOM),
+            "sure": country.isin([*_EEA, *_UNITED_KINGDOM]) & ~is_unsure,
         }
     )
     if called[["mmsi", "start"]].isna().any(axis=None):
         raise ValueError("every row of calls needs its mmsi and start")
-    ends = pd.concat([opening.assign(eea=False, uk=False), called])
+    ends = pd.concat([opening.assign(eea=False, uk=False, sure=False), called])
     ends = ends.sort_values(["mmsi", "start"], ignore_index=True)
     ship = ends.groupby("mmsi")
     return ends.assign(
         trip=ship.cumcount(),
+        unsure=~(ends["sure"] | ship["sure"].shift(-1, fill_value=False)),
         eea=ends["eea"] | ship["eea"].shift(-1, fill_value=False),
         uk=ends["uk"] | ship["uk"].shift(-1, fill_value=False),
     )

@@ -13,10 +13,11 @@ from shipcalc.fuel._formulas import (
     power_correction,
     specific_consumption,
 )
-from shipcalc.fuel._model import LeftOutWarning, hourly, totals
+from shipcalc.fuel._model import hourly
 from shipcalc.fuel._parameters import IMO4, PAPER, Parameters
 from shipcalc.fuel._particulars import fill_particulars, fleet_averages
 from shipcalc.fuel._phases import operating_phase
+from shipcalc.fuel._totals import LeftOutWarning, totals
 
 # isort: split
 # Not public: lent to emissions and arrival.

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from shipcalc import geography
 from shipcalc._core.accepting import as_fixes, as_ships, microseconds, refuse_wrong_units
-from shipcalc._core.assumed import add_flags, all_flags
+from shipcalc._core.assumed import add_flags
 from shipcalc._core.checks import RangeWarning, numbers, require_columns
 from shipcalc._core.constants import HOUR_US, NO_SPEED_KN
 from shipcalc._core.left_out import with_left_out
-from shipcalc._core.matching import hull_mmsi, match_ships, unmatched
+from shipcalc._core.matching import match_ships, unmatched
 from shipcalc._core.vectors import blocks
 from shipcalc.fuel import _tables
 from shipcalc.fuel._formulas import (
@@ -24,14 +24,12 @@ from shipcalc.fuel._formulas import (
 from shipcalc.fuel._parameters import IMO4, Parameters
 from shipcalc.fuel._particulars import PARTICULARS, credible_draught, ship_constants
 from shipcalc.fuel._phases import phase_codes
+from shipcalc.fuel._totals import RATES, LeftOutWarning
+from shipcalc.fuel._totals import totals as totals  # released under this module's name
 
-_RATES = ("main_kg_per_h", "aux_kg_per_h", "boiler_kg_per_h", "co2_kg_per_h")
 _READ = ["mmsi", "imo", "time", "lat", "lon", "sog_kn", "draught_m"]
 _POSSIBLE_SPEED = 2  # times the design speed
-
-
-class LeftOutWarning(UserWarning):
-    """The fuel of some ships could not be calculated, so totals over the result are too low."""
+_MANOEUVRING_KN = 5
 
 
 def hourly(
@@ -68,7 +66,9 @@ def hourly(
         values that were assumed. A fix without a speed, or with AIS's 102.3 kn for "not available",
         has no phase and no rates. A speed of over twice the design speed is replaced by that
         between her positions, if the fixes have a ``time``, and is otherwise missing. A draught
-        under 0.1 or over 1.5 times the design draught counts as missing.
+        under 0.1 or over 1.5 times the design draught counts as missing. The study sets the main
+        engine to zero below 7% load, which a large container ship reaches at about 10 kn. Where
+        that leaves a ship at sea with no main engine, ``assumed`` says so.
 
     Warns
     -----
@@ -147,74 +147,15 @@ def hourly(
     phase = phase_codes(places, speed_kn, tanker, parameters.phase_rule)
     rates = _rates(speed_kn, draught_m, phase, ship, constants, parameters)
     assumed = {"draught_m": np.isnan(draught_m), "sog_kn": too_fast}
+    at_speed = (phase == _tables.AT_SEA) | (speed_kn > _MANOEUVRING_KN)
+    assumed[f"main engine off below {parameters.min_load:.0%} load"] = at_speed & (rates[0] == 0)
     added = {
         "phase": pd.Categorical.from_codes(phase, pd.Index(_tables.PHASES)),
-        **dict(zip(("load", *_RATES), rates, strict=True)),
+        **dict(zip(("load", *RATES), rates, strict=True)),
         "assumed": _flags(constants["assumed"].to_numpy(dtype=object), ship, assumed),
     }
     columns = {name: pd.Series(values, ais.index, copy=False) for name, values in added.items()}
     return with_left_out(ais.assign(**columns), dropped)
-
-
-def totals(fixes: pd.DataFrame, *, max_gap_h: float = 6.0) -> pd.DataFrame:
-    """Add up the rates of :func:`hourly` to tonnes for each ship.
-
-    Each fix's rates hold until the ship's next fix, so her last fix adds nothing.
-
-    Parameters
-    ----------
-    fixes : DataFrame
-        The result of :func:`hourly`, with ``time``.
-    max_gap_h : float
-        A longer silence is not counted. :func:`shipcalc.ais.fill_hourly` fills such gaps.
-
-    Returns
-    -------
-    DataFrame
-        Indexed by ``mmsi`` (or ``imo``, for fixes without that column): ``main_t aux_t boiler_t``,
-        their sum ``fuel_t``, ``co2_t``, the time ``counted_h``, and the time ``uncounted_h`` that
-        was lost to gaps or to fixes without rates. ``assumed`` names all that was assumed in the
-        time counted. The tonnes of a ship with no time counted are missing. A hull that changes
-        MMSI stands under her first. :func:`shipcalc.left_out` gives what :func:`hourly` left out.
-
-    Warns
-    -----
-    LeftOutWarning
-        If most of a ship's time is not counted, as with one receiver's data.
-    """
-    key = "imo" if "mmsi" not in fixes and "imo" in fixes else "mmsi"
-    require_columns("fixes", fixes, [key, "time", *_RATES])
-    if not max_gap_h > 0:
-        raise ValueError(f"max_gap_h must be above 0, not {max_gap_h}")
-    record = fixes.attrs.get("left_out")
-    fixes = as_fixes(fixes.filter(["mmsi", "imo", "time", "assumed", *_RATES]), ["time"])
-    if key == "mmsi" and "imo" in fixes and fixes["mmsi"].dtype.kind == "i":
-        fixes["mmsi"] = fixes["mmsi"].mask((hull := hull_mmsi(fixes)) > 0, hull)
-    fixes = fixes.sort_values([key, "time"], ignore_index=True)
-    until_next = fixes.groupby(key, dropna=False)["time"].shift(-1) - fixes["time"]
-    hours = until_next.dt.total_seconds() / 3600
-    counted = (hours <= max_gap_h) & fixes["co2_kg_per_h"].notna()
-    counted_h = hours.where(counted, 0)
-    share = counted_h.groupby(fixes[key]).sum() / hours.groupby(fixes[key]).sum()
-    if len(sparse := share.index[share < 0.5]):
-        warnings.warn(
-            f"The totals of {len(sparse):,} of the ships (first {key} {sparse[0]}) are too low: "
-            f"for most of their time they have no speed, or no fix within {max_gap_h:g} h. "
-            "Use shipcalc.ais.fill_hourly first; uncounted_h gives the time lost.",
-            LeftOutWarning,
-            stacklevel=2,
-        )
-    tonnes = fixes[list(_RATES)].mul(counted_h / 1000, axis=0)
-    tonnes.columns = ["main_t", "aux_t", "boiler_t", "co2_t"]
-    tonnes.insert(3, "fuel_t", tonnes["main_t"] + tonnes["aux_t"] + tonnes["boiler_t"])
-    tonnes = tonnes.assign(counted_h=counted_h, uncounted_h=hours - counted_h)
-    ships = tonnes.groupby(fixes[key], dropna=False)
-    summed = ships.sum()
-    summed.loc[summed["counted_h"] == 0, "main_t":"co2_t"] = np.nan
-    flags = fixes.reindex(columns=["assumed"])["assumed"].where(counted_h > 0)
-    summed["assumed"] = all_flags(flags, ships.ngroup().to_numpy(), len(summed))
-    summed.attrs = {} if record is None else {"left_out": record}
-    return summed
 
 
 def _made_good_kn(fixes: pd.DataFrame, ship: NDArray, wanted: NDArray) -> NDArray[np.float64]:

@@ -42,11 +42,15 @@ def ports() -> pd.DataFrame:
     return _ports().copy()
 
 
-@cache
-def _land(scale: str) -> NDArray[np.object_]:
-    vertices = pd.read_parquet(datasets.path(f"geography/land_{scale}.parquet"))
+def polygons(vertices: pd.DataFrame) -> NDArray[np.object_]:
+    """Join a table of corners, as stored in ``data/geography``, into polygons."""
     rings = shapely.linearrings(vertices[["lon", "lat"]] / 1000, indices=vertices["ring"])
     return shapely.polygons(rings, indices=vertices.groupby("ring")["polygon"].first())
+
+
+@cache
+def _land(scale: str) -> NDArray[np.object_]:
+    return polygons(pd.read_parquet(datasets.path(f"geography/land_{scale}.parquet")))
 
 
 def land(*, detail: Literal["high", "low"] = "high") -> NDArray[np.object_]:
@@ -180,6 +184,11 @@ def nearest_port(lat: ArrayLike, lon: ArrayLike, *, within_nm: float | None = No
         name: _ports()[name].array.take(nearest, allow_fill=True) for name in ("port", "country")
     }
     return pd.DataFrame({**names, "port_distance_nm": like(distance_nm.ravel(), lat, lon)})
+
+
+def listed_port(lat: Floats, lon: Floats) -> pd.DataFrame:
+    """Return the row of :func:`ports` that is nearest to each position."""
+    return _ports().iloc[_nearest(_port_tree(), lat, lon, None)[0]]
 
 
 def coast_distance_nm(lat: ArrayLike, lon: ArrayLike, *, within_nm: float | None = None) -> Values:

@@ -283,3 +283,17 @@ def test_a_tankers_design_speed_in_km_per_hour_is_refused():
     with pytest.raises(ValueError, match="km/h"):
         arrival.savings(pd.DataFrame([call | {"ship_type": "Crude oil tanker"}]))
     assert arrival.savings(pd.DataFrame([call | {"ship_type": "Container"}]))["load"].notna().all()
+
+
+@pytest.mark.parametrize("in_ms", [["speed_kn"], ["speed_kn", "design_speed_kn"]])
+def test_speeds_in_metres_a_second_give_a_warning(in_ms):
+    calls = pd.DataFrame({"speed_kn": [12, 13], "design_speed_kn": 14.0})
+    calls[in_ms] *= 0.514
+    with pytest.warns(RangeWarning, match="m/s"):
+        arrival.savings(calls.assign(anchor_h=20, power_kw=5000))
+
+
+def test_a_saving_on_a_voyage_of_unknown_length_is_flagged():
+    calls = pd.DataFrame({"speed_kn": 12, "distance_nm": [500, None], "design_speed_kn": 14})
+    saved = arrival.savings(calls.assign(anchor_h=20, power_kw=5000), within_voyage=True)
+    assert saved["assumed"].str.contains("voyage as long as the notice").tolist() == [False, True]

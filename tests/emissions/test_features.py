@@ -131,7 +131,15 @@ def test_static_features_equal_the_authors(outside):
 def test_tracked_distance_matches_the_simulated_truth(fleet):
     ships, sim = fleet
     features = emissions.annual_features(sim.ais, ships)
-    assert features.columns.tolist() == ["mmsi", "imo", "year", *emissions.FEATURES]
+    assert features.columns.tolist() == [
+        "mmsi",
+        "imo",
+        "year",
+        *emissions.FEATURES,
+        "heard_h",
+        "filled_h",
+        "assumed",
+    ]
     assert len(emissions.FEATURES) == 23 and features.notna().all(axis=None)
     both = features.merge(simulate.mrv_reports(sim, ships), on=["imo", "year"])
     assert (both.distance_nm_x / both.true_distance_nm - 1).abs().median() < 0.01

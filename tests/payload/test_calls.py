@@ -136,3 +136,10 @@ def test_flows_keep_every_tonne():
 def test_deadweight_in_thousands_is_left_out():
     calls = one_call([9], [17], [SHIP | {"dwt_t": 180}])
     assert calls.attrs["left_out"] == {"impossible particulars": 1}
+
+
+def test_both_readings_of_a_draught_that_may_be_ballast():
+    call = one_call([11.5], [18.2]).iloc[0]
+    assert call.doubt == "ballast or part cargo"
+    assert call.if_ballast_t == pytest.approx(180_000 - STORES_T)
+    assert call.if_cargo_t == pytest.approx(call.aboard_out_t - call.aboard_in_t)

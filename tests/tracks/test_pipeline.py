@@ -86,7 +86,9 @@ def test_santa_barbara(santa_barbara):
     # This receiver's times are up to five minutes late, which is 2 nm for a fast ship.
     assert ((before["distance_nm"] > 3) & (before["speed_kn"] > 30)).any()
     assert not ((after["distance_nm"] > 3) & (after["speed_kn"] > 30)).any()
-    assert len(cleaned) > 0.9995 * len(raw.drop_duplicates(["mmsi", "time"]))
+    late = cleaned.attrs["left_out"]["late fix"]
+    assert late < 0.005 * len(raw)
+    assert len(cleaned) + late > 0.9995 * len(raw.drop_duplicates(["mmsi", "time"]))
     hourly = ais.fill_hourly(cleaned)
     assert np.nanmax(hourly.loc[hourly["filled"], "sog_kn"]) < 30
     calls = ais.port_calls(hourly)
