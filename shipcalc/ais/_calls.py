@@ -81,7 +81,8 @@ def port_calls(
     stays = find_stays(tracks, min_duration_h, max_speed_kn, radius_nm, max_gap_h)
     stays["at_berth"] = how_she_lay(tracks, stays)["at_berth"] & ~stays["inferred"]
     if unheard or merge_nm:
-        silences = find_gaps(tracks, min(min_duration_h, SHORTEST_CALL_H - 1), max_gap_h)
+        shortest_h = min(min_duration_h, SHORTEST_CALL_H - 1)
+        silences = find_gaps(tracks, shortest_h, max_gap_h, route_from_spare_h=shortest_h)
     if unheard:
         stays = _with_unheard(tracks, stays, silences[silences["duration_h"] > min_duration_h])
     stays, ashore = _with_places(stays)

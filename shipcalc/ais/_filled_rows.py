@@ -52,7 +52,9 @@ def with_filled_rows(
         elif name == "filled_as":
             codes = np.zeros(len(rows), np.int8)
             if name in ais:
-                codes[:] = WAYS.categories.get_indexer(pd.Index(ais[name], dtype="str")).clip(0)[rows]
+                codes[:] = WAYS.categories.get_indexer(pd.Index(ais[name], dtype="str")).clip(0)[
+                    rows
+                ]
             codes[filled] = WAYS.categories.get_indexer(made[name])
             values = pd.Categorical.from_codes(codes, dtype=WAYS)
         elif name in made:

@@ -65,7 +65,9 @@ def fill_gaps(ais: pd.DataFrame, *, max_gap_h: float = LONGEST_SILENT_STAY_H) ->
     max_gap_h = as_limit("max_gap_h", max_gap_h)
     table = accept(ais).drop(columns="filled_as", errors="ignore")
     tracks = Tracks.of(table[~is_filled(table)] if "filled" in table else table)
-    gaps = find_gaps(tracks, VOUCHED_H, max(max_gap_h, LONGEST_SILENT_STAY_H))
+    gaps = find_gaps(
+        tracks, VOUCHED_H, max(max_gap_h, LONGEST_SILENT_STAY_H), route_up_to_h=max_gap_h
+    )
     at_rest = gaps["rests_before"] | gaps["rests_after"]
     reasons = {
         f"longer than {max_gap_h:g} h": gaps["duration_h"] > max_gap_h,

@@ -17,6 +17,7 @@ SHORTEST_CALL_H = 12
 PORT_NM = 30
 READ = ["imo", "sog_kn", "draught_m", "filled"]
 _LONGEST_UNHEARD_CALL_H = 7 * 24
+_LONGEST_ROUTED_H = 30 * 24
 _ORDINARY_KN = 10  # Any merchant ship can make this, though she was heard only in harbour.
 # No gap is crossed faster, unless the ship has shown that she can. A sea route gets less room,
 # because one that is too long must not be made to fit.
@@ -55,7 +56,8 @@ def gaps(
         ``mmsi start end duration_h``, sorted by ship and start; the positions before and after,
         ``lat lon end_lat end_lon``; the ``kind``; and the ``port`` that she went in and out of.
         ``distance_nm`` is by sea where the straight line ``crosses_land``, and missing if no way
-        round was found that she could have sailed in the time. ``spare_h`` is the time left over
+        round was found that she could have sailed in the time, or if the gap is over 30 days.
+        ``spare_h`` is the time left over
         had she sailed at her top speed, taken as at least 10 kn. Unless she stayed, a gap with 12
         hours to spare ``may_hide_call``. There is no gap between two hulls that used one MMSI.
 
@@ -79,7 +81,8 @@ def spare_before_h(ais: pd.DataFrame) -> Floats:
     table = accept(ais, only=READ)
     real = np.flatnonzero(~is_filled(table))
     tracks = Tracks.of(table if len(real) == len(table) else table.take(real))
-    hiding = find_gaps(tracks, SHORTEST_CALL_H - 1).query("may_hide_call")
+    found = find_gaps(tracks, SHORTEST_CALL_H - 1, route_from_spare_h=SHORTEST_CALL_H)
+    hiding = found[found["may_hide_call"]]
     spare_h = np.zeros(len(table))
     spare_h[real[tracks.fixes.row[hiding["last"]]]] = hiding["spare_h"]
     return spare_h
@@ -94,9 +97,17 @@ def top_speeds_kn(tracks: Tracks) -> Floats:
 
 
 def find_gaps(
-    tracks: Tracks, min_gap_h: float, max_stay_h: float = LONGEST_SILENT_STAY_H
+    tracks: Tracks,
+    min_gap_h: float,
+    max_stay_h: float = LONGEST_SILENT_STAY_H,
+    *,
+    route_from_spare_h: float = 0,
+    route_up_to_h: float = _LONGEST_ROUTED_H,
 ) -> pd.DataFrame:
-    """Return the columns of `gaps`, and after them what the other steps need to know of each."""
+    """Return the columns of `gaps`, and after them what the other steps need to know of each.
+
+    Routes are slow to find, so a caller says for which gaps one could change its answer.
+    """
     from shipcalc._core.compiled import SPEED_MARGIN
 
     last = np.flatnonzero(tracks.fixes.step_h > min_gap_h)
@@ -110,12 +121,15 @@ def find_gaps(
     top_kn = np.maximum(shown_kn, _ORDINARY_KN)
 
     straight_nm = tracks.fixes.step_nm[last]
-    crosses = np.asarray(geography.crosses_land(lat[0], lon[0], lat[1], lon[1]))
+    crosses = (hours - straight_nm / top_kn).clip(0) >= route_from_spare_h
+    crosses[crosses] = geography.crosses_land(
+        *np.array([lat[0], lon[0], lat[1], lon[1]])[:, crosses]
+    )
     fastest_kn = np.where(crosses, _FASTEST_ROUTED_KN, _FASTEST_STRAIGHT_KN)
     reach_nm = hours * np.maximum(fastest_kn, SPEED_MARGIN * top_kn)
     fits_kiel = ~(tracks.numbers("draught_m")[last] > _KIEL_DRAUGHT_M)
     routes, distance_nm = np.full(len(last), None), np.where(crosses, np.nan, straight_nm)
-    for gap in np.flatnonzero(crosses & (straight_nm <= reach_nm)):
+    for gap in np.flatnonzero(crosses & (straight_nm <= reach_nm) & (hours <= route_up_to_h)):
         start, end = zip(lat[:, gap], lon[:, gap], strict=True)
         route = geography.sea_route(*start, *end, kiel_canal=fits_kiel[gap])
         if (route_nm := geography.length_nm(route)) <= reach_nm[gap]:

@@ -1,7 +1,7 @@
 """Whether land lies between two positions, and the way round it by sea."""
 
 import warnings
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -132,6 +132,11 @@ def sea_route(
     >>> round(sea_route(45, -5, 38, 3)[:, 0].min())
     36
     """
+    return _short_route(lat1, lon1, lat2, lon2, bool(kiel_canal)).copy()
+
+
+@lru_cache(10_000)  # Each step of a job asks about the same gaps.
+def _short_route(lat1: float, lon1: float, lat2: float, lon2: float, kiel_canal: bool) -> Floats:
     lanes = along_lanes(lat1, lon1, lat2, lon2, kiel_canal)
     corners = [0] if len(lanes) else []
     while corners and (here := corners[-1]) < len(lanes) - 1:
