@@ -23,6 +23,7 @@ from shipcalc.ais._refuting import (
 
 RELAY_SLACK_H = 5 / 60  # Relayed messages arrive minutes late, which must not break a track.
 NEAR_ZERO_DEG = 0.001
+_ANY_LEAP_KN = 1000  # With the slack for late messages, this allows a degree each way at once.
 
 REASONS = ["", "no ship or time", "no position", "duplicate", "impossible fix", "other track"]
 REASONS += ["impossible time", "coarse fix", "repeated position", "rounded position"]
@@ -172,6 +173,10 @@ def _judge(
     world = compiled.world_now()
     top_kn = compiled.top_speeds(world, fixes.xyz, fixes.time_us, fixes.ship, sog_kn)
     limit_kn = np.maximum(jump_kn, compiled.SPEED_MARGIN * top_kn)
+
+    if is_rounded.any():
+        # Rounded positions leap from one corner of their grid to the next, which is no jump.
+        limit_kn[np.isin(fixes.ship, fixes.ship[is_rounded])] = _ANY_LEAP_KN
 
     if rule == "tracks":
         left = verdict == KEPT

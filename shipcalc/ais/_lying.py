@@ -57,6 +57,9 @@ def how_she_lay(tracks: Tracks, stays: pd.DataFrame) -> pd.DataFrame:
     is_steady = (share_over(_HELD_DEG, off_deg) < 0.1) & (share_over(_HELD_NM, off_nm) < 0.1)
     is_steady &= stays["heard_h"] >= _TIDE_H
     turned = share_over(_SWING_DEG, off_deg)
+    # With no heading it takes longer, and positions that are alive: a frozen one shows nothing.
+    is_pinned = (share_over(_HELD_NM / 2, off_nm) < 0.1) & (share_over(1e-4, off_nm) > 0.5)
+    is_steady |= np.isnan(turned) & is_pinned & (stays["heard_h"] >= 2 * _TIDE_H)
     swings = (turned > _SWING_SHARE) & (directions >= _SWING_DIRECTIONS)
     swings |= np.isnan(turned) & (share_over(_SWING_NM, off_nm) > 2 * _SWING_SHARE)
     lying = {"status": status, "held": by_a_quay & is_steady, "swung": ~by_a_quay & swings}
@@ -86,8 +89,9 @@ def _off_heading_deg(heading_deg: Floats, stay: Rows, hours: Floats) -> tuple[Fl
 def checked_status(ais: pd.DataFrame) -> pd.Series:
     """Return each fix's status, corrected in the stays where the ship's motion refutes it.
 
-    "At anchor" becomes "moored" if she lay by a quay on one heading for six hours. "Moored"
-    becomes "at anchor" if she swung round, away from any shore.
+    "At anchor" becomes "moored" if she lay by a quay on one heading for six hours, or, with no
+    compass, within 20 m of one spot for twelve. "Moored" becomes "at anchor" if she swung round,
+    away from any shore.
     """
     tracks = Tracks.of(accept(ais, only=READ))
     stays = find_stays(tracks, 2, STILL_KN, None, LONGEST_SILENT_STAY_H)

@@ -208,3 +208,19 @@ def test_two_periods_decades_apart_are_refused_at_once(track):
     for fill in (ais.fill_hourly, ais.fill_gaps):
         with pytest.raises(ValueError, match="max_gap_h"):
             fill(ships, max_gap_h=np.inf)
+
+
+def test_a_berth_is_told_from_an_anchor_without_a_compass():
+    track = fixes("anchor_status_at_berth").drop(columns="heading_deg")
+    jitter_deg = np.random.default_rng(0).normal(0, 3e-5, len(track))
+    waits = arrival.waiting_calls(track.assign(lat=track["lat"] + jitter_deg), fleet())
+    assert waits["anchor_h"].tolist() == [20]
+
+
+def test_rounding_a_dense_track_loses_no_true_stay(track):
+    hours = np.arange(0, 30, 1 / 60)
+    sailed_nm = 12 * np.clip(hours - 13, 0, 4)
+    dense = track(hours, 0.8 * sailed_nm, 0.6 * sailed_nm, sog_kn=12.0 * (abs(hours - 15) < 2))
+    with pytest.warns(ais.TrackWarning, match="rounded"):
+        cleaned = ais.clean(dense.round({"lat": 1, "lon": 1}))
+    assert ais.stops(cleaned)["duration_h"].tolist() == pytest.approx([13, 13], abs=0.1)
