@@ -50,8 +50,9 @@ class Estimate:
 
     @property
     def spec(self) -> str:
-        """The format that shows two digits of the interval's width."""
-        width = float(f"{self.high - self.low:.6g}") or abs(self.value) / 10 or 1
+        """The format that shows two digits of the interval's width, and at most three in all."""
+        size = max(abs(self.low), abs(self.high)) or 1
+        width = float(f"{max(self.high - self.low, size / 10):.6g}")
         return f",.{max(0, 1 - math.floor(math.log10(width)))}f"
 
 
