@@ -17,11 +17,11 @@ LISTED_COLUMNS = [
 SCOPES = {"own": "the paper's own ships", "general": "ships in general"}
 # Where the ends of a claim's range come from. The claims page explains ours.
 ENDS = {
-    "paper": "The range is the paper's own.",
+    "paper": "The limit comes from the paper.",
     "direction": "The paper gives a direction and no size, so the range ends at no difference.",
-    "tenth": "The range is ours: a tenth.",
-    "quarter": "The range is ours: a quarter.",
-    "half": "The range is ours: a half.",
+    "tenth": "The paper gives no limit, so we use a tenth, as for the other papers.",
+    "quarter": "The paper gives no limit, so we use a quarter, as for the other papers.",
+    "half": "The paper gives no limit, so we use a half, as for the other papers.",
 }
 _WIDTH, _MARGIN = 360, 24  # of a picture, in pixels
 
@@ -50,7 +50,7 @@ def _found_in_words(test: Mapping[str, Any], unit: str) -> str:
     """Say what a test found: its estimate and interval."""
     estimate, low, high = test["text"]
     interval = "rounding allows" if test["is_rounding"] else "95% interval"
-    ships = f", from {test['ships']:,} ships or groups of sisters" if test["ships"] else ""
+    ships = f", from {test['ships']:,} ships or designs" if test["ships"] else ""
     return f"{_with_unit(estimate, unit)} ({interval} {low} to {high}{ships})"
 
 
