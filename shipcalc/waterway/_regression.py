@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shipcalc._core.accepting import as_fixes
 from shipcalc._core.checks import as_array
 from shipcalc._core.constants import KNOT_MS
-from shipcalc.waterway import _motion
+from shipcalc.waterway import _heading, _motion
 from shipcalc.waterway._steps import require_steps
 from shipcalc.waterway._zhou import LARGE_BEAM_M
 
@@ -54,21 +54,45 @@ def size_of(beam_m: pd.Series) -> pd.Series:
     return pd.Series(names, index=beam_m.index)
 
 
-def terms(messages: pd.DataFrame) -> pd.DataFrame:
+def _warn_of_faults(why: pd.Series) -> None:
+    faults = why[~why.isin(["", _heading.NO_COURSE, _heading.NO_HEADING])].value_counts()
+    if len(faults):
+        counts = ", ".join(f"{fault} in {count:,}" for fault, count in sorted(faults.items()))
+        message = f"{faults.sum():,} of {len(why):,} messages give no drift: {counts}"
+        warnings.warn(f"{message}. See the column why_no_drift", stacklevel=3)
+
+
+def terms(messages: pd.DataFrame, *, check_heading: bool = True) -> pd.DataFrame:
     """Add the responses and the terms of Equations 3 and 4 to messages: step 1 of the method.
+
+    Drift needs a heading from a working compass. So each ship's heading is checked, in her fixes
+    at 3 kn or more. These faults give a warning, and no drift, surge, sway or terms of Equation 4:
+
+    - It copies the course, whole, rounded or cut off, in nearly every fix, and changes with it.
+    - It is stuck at one value while her course turns by over 12°, or while she seems to slide
+      sideways at over 2.5 kn.
+    - It is in radians, or mostly over 45° from the direction in which her positions move, as when
+      it is reversed or she goes astern. A course that far off loses the terms of Equation 3 too.
+
+    A fault must show in several fixes, of a transit or of the ship. A heading that is stuck near
+    the course of a straight channel looks like good steering, and is kept.
 
     Parameters
     ----------
     messages : DataFrame
         With ``sog_kn cog_deg heading_deg beam_m``, and the columns of `add_weather` or
         `add_current` or both. AIS's codes for "not available", such as 102.3 kn, are missing.
+        The check of the heading needs ``mmsi`` or ``transit``, and uses ``time lat lon`` if given.
+    check_heading : bool
+        False takes every heading and course on trust.
 
     Returns
     -------
     DataFrame
         The messages with ``size`` (large from 23 m of beam), ``sog_ms drift_deg surge_ms
         sway_ms``, and for wind ``following_wind_ms leeway_term``, and for current
-        ``following_current_ms current_angle_deg``.
+        ``following_current_ms current_angle_deg``. ``why_no_drift`` names the cause of a missing
+        drift, and is otherwise empty.
 
     References
     ----------
@@ -76,7 +100,10 @@ def terms(messages: pd.DataFrame) -> pd.DataFrame:
     """
     messages = as_fixes(messages, ["sog_kn", "cog_deg", "heading_deg", "beam_m"], "messages")
     sog = as_array("sog_kn", messages["sog_kn"], at_least=0) * KNOT_MS
-    course, heading = messages["cog_deg"], messages["heading_deg"]
+    why = pd.Series(_heading.why_no_drift(messages, check=check_heading), messages.index, "str")
+    course = messages["cog_deg"].mask((why == _heading.WRONG_COURSE).to_numpy())
+    heading = messages["heading_deg"].where(why.isin(["", _heading.NO_COURSE]).to_numpy())
+    _warn_of_faults(why)
     drift = _motion.drift_angle(course, heading)
     added: dict[str, Any] = {"size": size_of(messages["beam_m"]), "sog_ms": sog, "drift_deg": drift}
     added["surge_ms"], added["sway_ms"] = _motion.surge_sway(sog, drift)
@@ -90,7 +117,7 @@ def terms(messages: pd.DataFrame) -> pd.DataFrame:
         current = messages["current_ms"], messages["current_to_deg"]
         added["following_current_ms"] = _motion.following_current(course, *current)
         added["current_angle_deg"] = _motion.current_angle(sog, heading, *current)
-    return messages.assign(**added)
+    return messages.assign(**added, why_no_drift=why)
 
 
 def flow_terms(messages: pd.DataFrame, model: str) -> dict[str, str]:
@@ -205,13 +232,15 @@ def fit_models(
     weight : {"message", "transit"}
         What counts equally: each message, as in the paper, or each transit.
     functions : Series, optional
-        The column ``chosen`` of `size_functions`. The default is Equations 7 to 9.
+        The column ``chosen`` of `size_functions`. The default is Equations 7 to 9. Where it is
+        missing, the effect is assumed not to vary with beam, with a warning.
 
     Returns
     -------
     DataFrame
         By ``direction size model term``: ``estimate std_error t p``, the 95% interval ``low
-        high``, ``standardised``, and the model's ``r2 f messages transits``.
+        high``, ``standardised``, and the model's ``r2 f messages transits``. With `functions`,
+        ``assumed`` names the effects for which no trend with beam could be tested.
 
     References
     ----------
@@ -227,7 +256,7 @@ def fit_models(
     ):
         raise ValueError('functions must be the whole column size_functions(bins)["chosen"]')
     warn_of_outliers(messages)
-    fits, skipped = {}, []
+    fits, skipped, guessed = {}, [], []
     functions = None if functions is None else functions.sort_index()
     for direction in ("inbound", "outbound"):
         for size, model in _EQUATIONS_7_TO_9:
@@ -237,12 +266,17 @@ def fit_models(
                 continue
             rows = complete_rows(messages[chosen], model)
             own = None if functions is None else dict(functions.get(key, {}))
+            unknown = [flow for flow, function in (own or {}).items() if pd.isna(function)]
+            own = own and own | dict.fromkeys(unknown, "None")
             y = rows[MODELS[model][0]].astype(float)
             x = regressors(rows.assign(size=size), model, size, functions=own)
             count = x.shape[1]
             enough = 1 < count < rows["transit"].nunique() and y.nunique() > 1
             if enough and np.linalg.matrix_rank(x) == count:
                 fits[key] = _fit(y, x, rows["transit"], errors, weight)
+                if own is not None:
+                    fits[key]["assumed"] = ", ".join(f"no trend in {flow}" for flow in unknown)
+                    guessed += [" ".join([*key, flow]) for flow in unknown]
             else:
                 skipped.append(" ".join(key))
     why = "a model needs more transits than terms, with known and varying beam, angles and flows"
@@ -250,6 +284,9 @@ def fit_models(
         raise ValueError(f"messages cannot determine any model: {why}")
     if skipped:
         warnings.warn(f"Skipped {', '.join(skipped)}: {why}", stacklevel=2)
+    if guessed:
+        message = f"Assumed no trend with beam, as none could be tested, for {', '.join(guessed)}"
+        warnings.warn(message, stacklevel=2)
     return pd.concat(fits, names=["direction", "size", "model", "term"]).sort_index(
         level=[0, 1, 2], sort_remaining=False
     )

@@ -1,5 +1,7 @@
 """How the effects of wind and current vary with beam (Zhou et al. 2020, section 3.3.3)."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
@@ -152,7 +154,8 @@ def size_functions(
         ``p`` (Table 4), the R² of `compare_functions` (Table 5), and ``chosen``, for
         `fit_models`. That is "None" without a significant trend, and otherwise the best of
         "Linear", "Logarithmic" and "Inverse". The exponential is never chosen, because its R²
-        is on another scale.
+        is on another scale. With fewer than three usable bins a trend cannot be tested:
+        ``chosen`` is then missing, ``why_unknown`` gives the reason, and there is a warning.
 
     References
     ----------
@@ -165,14 +168,27 @@ def size_functions(
     if not 0 < level < 1:
         raise ValueError(f"level must be between 0 and 1, not {level}")
     for key, group in bins.groupby(keys):
-        used = group[group["transits"] >= min_transits]
-        row = dict(zip(keys, key, strict=True)) | {"bins": len(used), "chosen": "None"}
-        if len(used) >= _FEWEST_BINS:
+        used = group[group["transits"] >= min_transits].dropna(subset=["beam_m", "estimate"])
+        row = dict(zip(keys, key, strict=True)) | {"bins": len(used), "why_unknown": ""}
+        if len(used) < _FEWEST_BINS:
+            row["why_unknown"] = (
+                f"{len(used)} of {len(group)} bins have a fit to {min_transits} or more transits, "
+                f"and a trend needs {_FEWEST_BINS}"
+            )
+        else:
             r, p = pearsonr(used["beam_m"], used["estimate"])
             fits = compare_functions(used["beam_m"], used["estimate"])
-            row |= {"r": r, "p": p, **fits}
-            if p < level:
-                row["chosen"] = fits[_CHOICES].idxmax()
+            chosen = fits[_CHOICES].idxmax() if p < level else "None"
+            row |= {"r": r, "p": p, **fits, "chosen": chosen}
         rows.append(row)
-    results = ["bins", "r", "p", *_CHOICES, "Exponential", "exp(B)", "chosen"]
-    return pd.DataFrame(rows, columns=keys + results).set_index(keys)
+    results = ["bins", "r", "p", *_CHOICES, "Exponential", "exp(B)", "chosen", "why_unknown"]
+    trends = pd.DataFrame(rows, columns=keys + results).astype({"chosen": "str"}).set_index(keys)
+    unknown = trends["chosen"].isna()
+    if unknown.any() or trends.empty:
+        which = f"{unknown.sum()} of {len(trends)} effects vary" if rows else "any effect varies"
+        warnings.warn(
+            f"Cannot know whether {which} with beam: a trend needs {_FEWEST_BINS} bins of "
+            f"{min_transits} or more transits. Add data, or lower min_transits",
+            stacklevel=2,
+        )
+    return trends

@@ -148,12 +148,39 @@ def test_a_few_crawling_messages_do_not_decide_the_leeway_in_silence(noisy, fit)
 
 
 def test_functions_in_the_wrong_form_are_refused_not_ignored(noisy):
-    trends = waterway.size_functions(waterway.fit_bins(noisy, models="speed"))
+    trends = waterway.size_functions(waterway.fit_bins(noisy, models="speed"), min_transits=3)
     for wrong in (trends, trends.loc["inbound", "chosen"]):
         with pytest.raises(ValueError, match="whole column"):
             waterway.fit_models(noisy, functions=wrong)
     with pytest.raises(ValueError, match="'Current'"):
         waterway.regressors(noisy, "speed", "small", functions={"Current": "Linear"})
+
+
+def test_without_usable_bins_a_trend_is_unknown_not_absent(exact):
+    bins = waterway.fit_bins(exact)  # The current's effect truly falls with beam.
+    with pytest.warns(UserWarning, match="Cannot know whether 16 of 16 effects vary with beam"):
+        trends = waterway.size_functions(bins, min_transits=1000)
+    assert trends["chosen"].isna().all()
+    assert trends["why_unknown"].str.match(r"0 of \d+ bins .* 1000 or more transits").all()
+    with pytest.warns(UserWarning, match="Assumed no trend .* inbound small speed current"):
+        fit = waterway.fit_models(exact, functions=trends["chosen"]).loc[
+            "inbound", "small", "speed"
+        ]
+    assert list(fit.index) == ["ln B", "wind", "current", "constant"]
+    assert set(fit["assumed"]) == {"no trend in current, no trend in wind"}
+    with pytest.warns(UserWarning, match="Cannot know whether any effect varies"):
+        assert waterway.size_functions(bins[:0]).empty
+
+
+def test_a_trend_that_was_tested_and_not_found_is_none():
+    bins = pd.DataFrame({"beam_m": [12, 14, 16, 18], "estimate": [1, 2, 2, 1], "transits": 30})
+    bins = bins.assign(direction="inbound", size="small", model="speed", flow="wind")
+    assert waterway.size_functions(bins)[["chosen", "why_unknown"]].to_numpy().tolist() == [
+        ["None", ""]
+    ]
+    with pytest.warns(UserWarning, match="1 of 1"):
+        thin = waterway.size_functions(bins.assign(transits=[30, 30, 29, 29]))
+    assert thin["why_unknown"].item().startswith("2 of 4 bins")
 
 
 def test_functions_are_not_compared_on_unaligned_series(noisy):
