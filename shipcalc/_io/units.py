@@ -55,6 +55,7 @@ _SPELLINGS: dict[str, dict[float, str]] = {
         1.0: "kg/nm, kg/n mile, kg CO2/n mile",
         1000.0: "t/nm, t/n mile, m tonnes/n mile",
     },
+    "mass per transport work": {1.0: "g/t nm, g/m tonnes n miles, g CO2/m tonnes n miles"},
     "volume": {1.0: "m3, cbm, cu m, cubic metres, cubic meters", 0.028316846592: "cu ft, cbft"},
 }
 
@@ -91,7 +92,7 @@ def unit_among(text: str, target: str | None) -> tuple[float | None, str]:
     if not target:
         return None, "" if is_unit(text) else text
     words = re.findall(r"°|[^\s,;_°]+", text)
-    for length in range(min(len(words), 6), 0, -1):
+    for length in range(min(len(words), 8), 0, -1):
         for start in range(len(words) - length + 1):
             if scale := factor(" ".join(words[start : start + length]), target):
                 return scale, " ".join(words[:start] + words[start + length :])

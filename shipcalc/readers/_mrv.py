@@ -78,7 +78,15 @@ def read_mrv(
     DataFrame
         ``imo name ship_type year fuel_t co2_t distance_nm time_at_sea_h fuel_kg_per_nm
         co2_kg_per_nm efficiency_kind efficiency_g_per_t_nm co2_between_t co2_departing_t
-        co2_arriving_t co2_at_berth_t ice_class port_of_registry partial``.
+        co2_arriving_t co2_at_berth_t ice_class port_of_registry partial co2_g_per_t_nm
+        co2_laden_t co2_laden_kg_per_nm``.
+
+    Notes
+    -----
+    ``co2_g_per_t_nm`` is CO2 for each tonne of cargo carried one mile. So
+    ``1000 * co2_kg_per_nm / co2_g_per_t_nm`` is the ship's mean cargo in tonnes, over all her
+    miles, laden or not. Some reports give 0, or a cargo that the ship could not hold. The two
+    ``laden`` columns cover voyages with cargo, and most ships leave them empty.
 
     Examples
     --------

@@ -141,6 +141,26 @@ def test_mrv_as_published(tmp_path, hours):
     assert_frame_equal(read_mrv(tmp_path / "again.csv"), mrv)
 
 
+@pytest.mark.parametrize("average", ["Annual average ", ""])
+def test_mrv_keeps_transport_work_by_mass_and_the_laden_voyages(tmp_path, average):
+    work = "CO₂ emissions per transport work"
+    cells = {
+        FUEL: 1200,
+        "CO₂ emissions assigned to On laden [m tonnes]": 2100,
+        f"{average}CO₂ emissions per distance [kg CO₂ / n mile]": 250,
+        f"{average}{work} (dwt) [g CO₂ / dwt carried · n miles]": 4,
+        f"{average}{work} (mass) [g CO₂ / m tonnes · n miles]": 5,
+        "CO₂ emissions per distance on laden voyages [kg CO₂ / n mile]": 280,
+        f"{work} (mass) on laden voyages [g CO₂ / m tonnes · n miles]": 3,
+    }
+    row = ["9000003", "A", "Bulk carrier", 2021, "", *cells.values()]
+    mrv = read_mrv(emsa_workbook(tmp_path / "2021.xlsx", [*SHIP, *cells], year=[row]))
+    kept = ["co2_kg_per_nm", "co2_g_per_t_nm", "co2_laden_t", "co2_laden_kg_per_nm"]
+    assert mrv[kept].to_numpy().tolist() == [[250, 5, 2100, 280]]
+    write_csv(mrv, tmp_path / "again.csv")
+    assert_frame_equal(read_mrv(tmp_path / "again.csv"), mrv)
+
+
 def test_partial_reports_do_not_count_a_ship_twice(tmp_path):
     def report(imo, period, fuel_t):
         return [imo, "SHIP", "Bulk carrier", period, "", "5000001", "COMPANY", fuel_t]
@@ -166,3 +186,8 @@ def test_real_mrv_workbooks(outside):
     ratio = mrv["distance_nm"] / (1000 * mrv["co2_t"] / mrv["co2_kg_per_nm"])
     assert ratio.quantile([0.01, 0.99]).tolist() == pytest.approx([1, 1], abs=0.001)
     assert mrv["time_at_sea_h"].notna().mean() > 0.99
+    # A bulk carrier holds tens of thousands of tonnes, and sails only part of her miles laden.
+    bulk = mrv[mrv["ship_type"] == "Bulk carrier"]
+    assert 20_000 < (1000 * bulk["co2_kg_per_nm"] / bulk["co2_g_per_t_nm"]).median() < 60_000
+    laden_nm = 1000 * bulk["co2_laden_t"] / bulk["co2_laden_kg_per_nm"]
+    assert 0.5 < (laden_nm / bulk["distance_nm"]).median() < 1
