@@ -1,6 +1,6 @@
 """The eight regressions of Jia et al. (2019), and the tools for testing them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -44,14 +44,6 @@ def _term(name: str, calls: pd.DataFrame) -> ArrayLike:
         require_columns("calls", calls, [label], f"the term {name!r} needs it")
         return calls[label]
 
-    def dummy(label: str, names: Mapping[str, str]) -> pd.Series:
-        text = spelt(column(label), names)
-        other = text[text.notna() & ~text.isin(names.values())]
-        if len(other):
-            known = ", ".join(dict.fromkeys(names.values()))
-            raise ValueError(f"{label} {other.iloc[0]!r} is not one the paper fitted: {known}")
-        return (text == name).astype(float).where(text.notna())
-
     match name:
         case "Constant":
             return np.ones(len(calls))
@@ -64,32 +56,61 @@ def _term(name: str, calls: pd.DataFrame) -> ArrayLike:
         case "Length x beam (m²)":
             loa = as_length("loa_m", column("loa_m"))
             return loa * as_array("beam_m", column("beam_m"), above=0)
-        case "VLC (t)":
+        case _:  # VLC
             labels = "draught_m", "dwt_t", "loa_m", "beam_m", "design_draught_m"
             return variable_lightweight(*map(column, labels)) - as_deadweight(calls["dwt_t"])
-        case "Iron ore":
-            return dummy("cargo", _CARGOES)
-        case _:
-            return dummy("country", COUNTRIES)
 
 
-def regressors(calls: Calls, specification: int) -> pd.DataFrame:
+def _dummies(
+    calls: pd.DataFrame, label: str, paper: Mapping[str, str], listed: Sequence[str] | None
+) -> pd.DataFrame:
+    """Give a column of 0 and 1 for each country or cargo but the first, which is the base case."""
+    require_columns("calls", calls, [label], "this model needs it")
+    if isinstance(listed, str):
+        raise ValueError(f"give a list of each {label}, not the text {listed!r}")
+    text = spelt(calls[label], paper)
+    papers = list(dict.fromkeys(paper.values()))
+    found = sorted(text.dropna().unique(), key=lambda name: (name != papers[0], name.lower(), name))
+    if listed is None:
+        listed = papers if set(found) <= set(papers) else found
+    names = spelt(pd.Series(list(listed), dtype="str"), paper).dropna()
+    names = names[~names.str.lower().duplicated()]
+    lower = text.str.lower()
+    if len(other := text[text.notna() & ~lower.isin(names.str.lower())]):
+        raise ValueError(f"{label} {other.iloc[0]!r} is not one of the model's: {', '.join(names)}")
+    dummies = {name: np.where(text.isna(), np.nan, lower == name.lower()) for name in names[1:]}
+    return pd.DataFrame(dummies, index=calls.index)
+
+
+def regressors(
+    calls: Calls,
+    specification: int,
+    *,
+    countries: Sequence[str] | None = None,
+    cargoes: Sequence[str] | None = None,
+) -> pd.DataFrame:
     """Build the explanatory variables of one regression in Table 3 of Jia et al. (2019).
 
     Parameters
     ----------
     calls : DataFrame or dict
         A row per port call with ``dwt_t`` and, as the specification needs them, ``draught_m``
-        (laden), ``design_draught_m``, ``loa_m``, ``beam_m``, ``country`` (name or ISO code) and
-        ``cargo`` ("coal" or "iron ore").
+        (laden), ``design_draught_m``, ``loa_m``, ``beam_m``, ``country`` and ``cargo``.
+        Capitals do not matter, and the paper's five countries may be given by ISO code.
     specification : int
         The model's number, 1 to 8.
+    countries, cargoes : list of str, optional
+        For Models 6 and 7: those that the model tells apart, with the base case first. Any other
+        in `calls` is an error. The default is the paper's list if that covers `calls`, and
+        otherwise those in `calls`, in alphabetical order after Australia or coal. Give the lists
+        to fit only some of the paper's, and to get the same columns for new calls as for the fit.
 
     Returns
     -------
     DataFrame
         A column per term, with the constant, ready for ``statsmodels``. The paper's dependent
-        variable is cargo in thousands of tonnes. Australia and coal are the base cases.
+        variable is cargo in thousands of tonnes. The base cases, which in the paper are Australia
+        and coal, have no column.
 
     Notes
     -----
@@ -107,12 +128,23 @@ def regressors(calls: Calls, specification: int) -> pd.DataFrame:
     >>> regressors(ship, 2)
        Deadweight (1000 t)  Design draught (m)  Constant
     0                180.0                18.2       1.0
+    >>> ship |= {"draught_m": 17, "loa_m": 292, "beam_m": 45}
+    >>> regressors(ship | {"country": ["Canada", "Norway"]}, 6)["Norway"].tolist()
+    [0.0, 1.0]
     """
     if not isinstance(calls, pd.DataFrame):
         one_ship = all(np.ndim(value) == 0 for _, value in calls.items())
         calls = pd.DataFrame(dict(calls), index=[0] if one_ship else None)
-    terms = _printed_coefficients(specification).index
-    return pd.DataFrame({name: np.asarray(_term(name, calls)) for name in terms}, index=calls.index)
+    printed = _printed_coefficients(specification).index
+    measured = printed.difference([*COUNTRIES.values(), *_CARGOES.values()], sort=False)
+    terms = {name: np.asarray(_term(name, calls)) for name in measured}
+    for label, paper, listed in [("country", COUNTRIES, countries), ("cargo", _CARGOES, cargoes)]:
+        if printed.isin(paper.values()).any():
+            for name, dummy in _dummies(calls, label, paper, listed).items():
+                # A country and a cargo may both be called "Other".
+                terms[f"{name} ({label})" if name in terms else name] = dummy.to_numpy()
+    terms["Constant"] = terms.pop("Constant")  # last, as in the paper
+    return pd.DataFrame(terms, index=calls.index)
 
 
 def printed_regression(calls: Calls, specification: int = 8) -> pd.DataFrame:
@@ -122,7 +154,8 @@ def printed_regression(calls: Calls, specification: int = 8) -> pd.DataFrame:
     ----------
     calls : DataFrame or dict
         As for :func:`regressors`. The paper fitted laden bulk carriers of about 90,000 to
-        400,000 dwt; other sizes give a warning.
+        400,000 dwt; other sizes give a warning. Models 6 and 7 have coefficients only for
+        Australia, Brazil, China, India and South Africa, and for coal and iron ore.
     specification : int
         The model's number, 1 to 8. The paper recommends 8.
 
@@ -149,7 +182,8 @@ def printed_regression(calls: Calls, specification: int = 8) -> pd.DataFrame:
         cargo_t  rounding_t
     0  170200.0      6700.0
     """
-    terms = regressors(calls, specification)
+    countries, cargoes = list(COUNTRIES.values()), list(_CARGOES.values())
+    terms = regressors(calls, specification, countries=countries, cargoes=cargoes)
     dwt = 1000 * terms["Deadweight (1000 t)"].to_numpy()
     warn_outside("dwt_t", dwt, 90_000, 400_000, "the range the paper fitted")
     printed = _printed_coefficients(specification)

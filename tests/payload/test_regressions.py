@@ -86,3 +86,46 @@ def test_one_row_of_a_table_serves_as_a_ship():
 def test_length_in_feet_is_refused():
     with pytest.raises(ValueError, match="loa_m"):
         payload.regressors({"dwt_t": 180_000, "draught_m": 17, "loa_m": 958, "beam_m": 148}, 5)
+
+
+def test_the_papers_countries_and_cargoes_give_the_papers_terms():
+    terms = payload.regressors(CALL, 7).iloc[0, 3:]
+    assert list(terms.items()) == [
+        *[("Brazil", 0), ("China", 0), ("India", 0), ("South Africa", 1)],
+        *[("Iron ore", 1), ("Constant", 1)],
+    ]
+
+
+def test_model_7_recovers_the_effects_of_a_users_own_countries_and_cargoes():
+    rng = np.random.default_rng(0)
+    sizes = {name: CALL[name] * rng.uniform(0.9, 1, 60) for name in ["dwt_t", "loa_m", "draught_m"]}
+    country = rng.choice(["Norway", "norway ", "Canada", "BR"], 60)
+    cargo = rng.choice(["Soya", "wheat"], 60)
+    calls = pd.DataFrame(CALL | sizes | {"country": country, "cargo": cargo})
+    extra = calls.country.map({"Norway": 5, "norway ": 5, "Canada": -2, "BR": 0})
+    thousands = 0.9 * calls.dwt_t / 1000 + extra + 3 * (calls.cargo == "wheat")
+    terms = payload.regressors(calls, 7)
+    fitted = pd.Series(np.linalg.lstsq(terms, thousands)[0], terms.columns)
+    expected = {"Canada": -2, "Norway": 5, "wheat": 3, "Constant": 0}
+    assert fitted.iloc[3:].to_dict() == pytest.approx(expected, abs=1e-6)
+
+
+def test_listed_countries_fix_the_columns_and_the_base_case():
+    calls = CALL | {"country": ["CN", "Brazil", None]}
+    terms = payload.regressors(calls, 6, countries=["china", "Norway", "BRA"]).iloc[:, 3:-1]
+    assert list(terms) == ["Norway", "Brazil"]
+    np.testing.assert_array_equal(terms, [[0, 0], [0, 1], [np.nan, np.nan]])
+    with pytest.raises(ValueError, match="country 'Brazil' is not one of the model's: China"):
+        payload.regressors(calls, 6, countries=["China"])
+    with pytest.raises(ValueError, match="a list of each country"):
+        payload.regressors(calls, 6, countries="China")
+
+
+def test_a_country_and_a_cargo_of_one_name_keep_a_column_each():
+    calls = CALL | {"country": ["Angola", "Australia", "Other"], "cargo": ["Other", "coal", "coal"]}
+    terms = payload.regressors(calls, 7).iloc[:, 3:-1]
+    assert terms.to_dict("list") == {
+        "Angola": [1, 0, 0],
+        "Other": [0, 0, 1],
+        "Other (cargo)": [1, 0, 0],
+    }
