@@ -21,7 +21,15 @@ from shipcalc._core.left_out import leave_out, left_out, with_left_out
 from shipcalc.datasets import outside
 from shipcalc.readers import read_ais, read_ships
 
-__all__ = ["fleet", "hydrostatics", "santa_barbara", "scrapped", "singapore", "weather_at_sea"]
+__all__ = [
+    "fleet",
+    "hydrostatics",
+    "santa_barbara",
+    "scrapped",
+    "ship_log",
+    "singapore",
+    "weather_at_sea",
+]
 
 # The place of each field in a line of the Santa Barbara logs.
 _POSITION = {"message_type": 5, "mmsi": 7, "status": 8, "sog": 10, "lon": 12, "lat": 13}
@@ -29,6 +37,19 @@ _POSITION |= {"cog": 14, "heading": 15, "name": 1, "ship_type": 2}
 _STATIC = {"message_type": 1, "mmsi": 3, "imo": 5, "name": 7, "ship_type": 8, "draught": 15}
 _STATIC |= {"to_bow": 9, "to_stern": 10, "to_port": 11, "to_starboard": 12}
 _CLOCK = r"^\d\d:\d\d:\d\d:\d{3};"
+
+_LOGGED = {
+    "SpeedlogSpeed (kn)": "speed_kn",
+    "Gps Speed (kn)": "sog_kn",
+    "Speed 1 (rpm)": "rpm",
+    "Power1 (kW)": "power_kw",
+    "Consump1 Rate (kg/h)": "main_kg_per_h",
+    "Consump2 Rate  (kg/h)": "aux_kg_per_h",
+}
+# Each engine has two running totals of fuel, of which one counts at a time.
+_TOTALS = {"main_kg_per_h": "Eng1 Tot", "aux_kg_per_h": "Eng2 Tot"}
+# No diesel engine gives a kilowatt-hour for so little. Hers takes about 0.2 kg.
+_LEAST_KG_PER_KWH = 0.14
 
 
 def _unpacked(
@@ -198,3 +219,68 @@ def hydrostatics() -> pd.DataFrame:
     columns = "DRAUGHT AS draught_m, DISPL_SW AS displacement_t, TPC AS tpc_t_per_cm"
     with closing(sqlite3.connect(address, uri=True)) as database:
         return pd.read_sql(f"SELECT {columns} FROM HYDROSTATIC ORDER BY DRAUGHT", database)
+
+
+def _log_sheet(file: Path) -> pd.DataFrame:
+    """Return one file of the engine log. The time is its first column, under various names."""
+    sheet = pd.read_excel(file, engine="calamine")
+    return sheet.rename(columns={sheet.columns[0]: "time", **_LOGGED})
+
+
+def _from_totals(sheet: pd.DataFrame, ten_minutes: pd.DataFrame) -> pd.DataFrame:
+    """Complete a file that has only running totals of fuel, with rates and ten-minute means."""
+    step_h = sheet["time"].diff().dt.total_seconds() / 3600
+    set_back = step_h < 0
+    step_h = step_h.mask(set_back, 1 / 60).fillna(0)
+    period = sheet["time"].dt.floor("10min")
+    rows = ten_minutes.set_index("time").reindex(period).set_axis(sheet.index)
+    for name, prefix in _TOTALS.items():
+        total = sheet.filter(like=prefix).sum(axis=1).set_axis(step_h.cumsum())
+        # A total moves every few minutes, and reads zero while the logger starts.
+        updated = total.where(total > total.cummax().shift(fill_value=0))
+        rows[name] = updated.interpolate("index", limit_area="inside").diff().to_numpy() / step_h
+    # The publisher's means mix both passes through an hour that the clock showed twice.
+    twice = set_back.cumsum().groupby(period).transform("nunique") > 1
+    return rows.assign(time=sheet["time"], averaged=True, twice=twice)
+
+
+def ship_log() -> pd.DataFrame:
+    """Return one ship's engine log, a row a minute, in the order in which it was written.
+
+    ``speed_kn`` is her speed through the water and ``sog_kn`` that over the ground. ``rpm`` and
+    ``power_kw`` are the propeller shaft's. ``main_kg_per_h`` is the main engine's fuel and
+    ``aux_kg_per_h`` the generators'. Her type, size, draught and weather are not known.
+
+    ``time`` is the ship's clock, which is sometimes set back, so do not sort by it. Rows with the
+    same ``stretch`` follow each other without a break. Where ``averaged`` is true, in the first
+    18 days, fuel is worked out from running totals and the other readings are ten-minute means.
+
+    Rows that are shifted by a column, frozen, mixed by the clock, incomplete, or show too little
+    fuel for the power are in :func:`shipcalc.left_out`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each minute.
+    """
+    folder = outside("ship_log")
+    ten_minutes = _log_sheet(folder / "out-file.xlsx")
+    sheets = [
+        sheet.assign(averaged=False, twice=False)
+        if "speed_kn" in sheet
+        else _from_totals(sheet, ten_minutes)
+        for sheet in map(_log_sheet, folder.glob("out_*.xlsx"))
+    ]
+    rows = pd.concat(sorted(sheets, key=lambda sheet: sheet["time"].iloc[0]), ignore_index=True)
+    readings = rows[list(_LOGGED.values())].apply(pd.to_numeric, errors="coerce").astype(float)
+    repeated = (readings == readings.shift()).all(axis=1)
+    faults = {
+        "shifted by a column": rows["main_kg_per_h"].notna() & readings["main_kg_per_h"].isna(),
+        "clock showed this time twice": rows["twice"],
+        "incomplete": readings.isna().any(axis=1),
+        "frozen": repeated & ~rows["averaged"],
+        "fuel meter dropped out": readings.eval(f"main_kg_per_h < {_LEAST_KG_PER_KWH} * power_kw"),
+    }
+    log = leave_out(rows[["time"]].join(readings).join(rows["averaged"]), faults)
+    follows = log["time"].diff().dt.total_seconds().between(0, 150)
+    return log.assign(stretch=(~follows).cumsum()).reset_index(drop=True)

@@ -124,3 +124,76 @@ def test_a_damaged_copy_is_made_again(log):
 def test_a_set_loads_with_nowhere_to_keep_a_copy(log):
     log.with_name("cache").write_text("a file, where the folder should be")
     assert real.santa_barbara()["sog_kn"].tolist() == [11.5]
+
+
+def test_the_engine_log_agrees_with_its_own_second_records(outside):
+    folder = outside("ship_log")
+    log = real.ship_log()
+    reasons = log.attrs["left_out"]
+    assert reasons["shifted by a column"] == 6
+    assert reasons["frozen"] == pytest.approx(5000, rel=0.02)
+    assert log.notna().all(axis=None)
+    assert log.groupby("stretch")["time"].is_monotonic_increasing.all()
+    # The loader reads this file's rates, and not its running total.
+    sheet = pd.read_excel(folder / "out_1.xlsx", engine="calamine")
+    total = sheet.filter(like="Eng1 Tot").sum(axis=1)
+    same_days = log[log["time"].between(*sheet.iloc[[0, -1], 0])]
+    burnt_kg = same_days["main_kg_per_h"].sum() / 60
+    assert burnt_kg == pytest.approx(total.iloc[-1] - total.iloc[0], rel=0.005)
+    # On 10 November the rates worked out from totals give way to metered ones.
+    day = log[log["time"].dt.strftime("%m-%d") == "11-10"].groupby("averaged")
+    from_meter, from_totals = day["main_kg_per_h"].sum() / day["power_kw"].sum()
+    assert from_totals == pytest.approx(from_meter, rel=0.02)
+
+
+@pytest.fixture
+def sheet(tmp_path, monkeypatch):
+    """Write a made-up file of the engine log, with a row at each of some minutes."""
+    monkeypatch.setattr(real, "outside", lambda name: tmp_path)
+
+    def write(name, minutes, columns):
+        times = pd.Timestamp("2020-01-01") + pd.to_timedelta(minutes, "min")
+        pd.DataFrame({"Dateime": times, **columns}).to_excel(tmp_path / name, index=False)
+
+    write("out-file.xlsx", [0, 10, 20], MOTION | {"SpeedlogSpeed (kn)": [10, 11, 12]})
+    return write
+
+
+MOTION = {"SpeedlogSpeed (kn)": 12, "Gps Speed (kn)": 11, "Speed 1 (rpm)": 70, "Power1 (kW)": 3000}
+
+
+def metered(main_kg_per_h):
+    return MOTION | {"Consump1 Rate (kg/h)": main_kg_per_h, "Consump2 Rate  (kg/h)": 100}
+
+
+def test_the_engine_log_keeps_the_order_of_writing(sheet):
+    sheet("out_0.xlsx", [102, 43, 44], metered([603, 604, 605]))
+    sheet("out_1.xlsx", [100, 101], metered([601, 602]))
+    log = real.ship_log()
+    assert log["main_kg_per_h"].tolist() == [601, 602, 603, 604, 605]
+    assert log["stretch"].tolist() == [1, 1, 1, 2, 2]
+    assert not log["averaged"].any()
+
+
+def test_faulty_minutes_of_the_engine_log_are_left_out_by_reason(sheet):
+    sheet("out_0.xlsx", range(7), metered([600, "W", 610, 610, 300, None, 620]))
+    log = real.ship_log()
+    assert log["main_kg_per_h"].tolist() == [600, 610, 620]
+    assert log["stretch"].tolist() == [1, 1, 2]
+    reasons = ["shifted by a column", "frozen", "fuel meter dropped out", "incomplete"]
+    assert left_out(log)["reason"].tolist() == reasons
+
+
+def test_running_totals_become_rates_and_a_repeated_hour_is_left_out(sheet):
+    # She burns 10 kg a minute. The clock goes back from minute 19 to minute 10.
+    total = 1000 + 30 * (np.arange(40) // 3)
+    total[4] = 0
+    totals = {"Eng1 Tot1 Mass (kg)": total, "Eng1 Tot2 Mass (kg)": 0}
+    totals |= {"Eng2 Tot1 Mass (kg)": 0, "Eng2 Tot2 Mass (kg)": total / 10}
+    sheet("out_4.xlsx", [*range(20), *range(10, 30)], totals)
+    log = real.ship_log()
+    assert log["time"].dt.minute.tolist() == [*range(1, 10), *range(20, 30)]
+    assert log["speed_kn"].tolist() == [10] * 9 + [12] * 10
+    np.testing.assert_allclose(log[["main_kg_per_h", "aux_kg_per_h"]], [[600, 60]] * 19)
+    assert log["averaged"].all()
+    assert log.attrs["left_out"] == {"clock showed this time twice": 20, "incomplete": 1}
