@@ -21,6 +21,7 @@ parts:
     chapters:
       - file: notebooks/payload/draught
       - file: notebooks/payload/replication
+      - file: notebooks/payload/reported_cargo
       - file: notebooks/payload/real_ships
   - caption: Fuel and CO₂
     chapters:
@@ -28,10 +29,12 @@ parts:
       - file: notebooks/emissions/method
       - file: notebooks/emissions/replication
       - file: notebooks/emissions/learned
+      - file: notebooks/emissions/limits
   - caption: Virtual arrival
     chapters:
       - file: notebooks/arrival/replication
       - file: notebooks/arrival/cube
+      - file: notebooks/arrival/engine_log
       - file: notebooks/arrival/sensitivity
       - file: notebooks/arrival/your_port
   - caption: Wind and current

@@ -33,22 +33,22 @@ def test_the_lightship_chapter_with_another_tree_method(shown):
     names = {}
     for cell in notebooks.code_cells(chapter):
         exec(cell.source.replace('tree_method="exact"', 'tree_method="hist"'), names)
-        if '"xgboost-advantage"' in cell.source:
+        if 'paper.printed("Table 10")' in cell.source:
             break
     claims = [output["data"].get(records.CLAIM) for output in shown]
     found = {claim["id"]: claim["found"] for claim in claims if claim}
     # 2,590 t against 1,344 t.
-    assert "its typical miss is 93% larger than the regression's" in found["xgboost-advantage"]
+    assert "typical error is 93% larger than the regression's" in found["xgboost-advantage"]
     said = " ".join(notes(shown))
-    assert said.count("verdict: the text was written for “holds”, and this run gave “fails”") == 2
+    assert "verdict: the text was written for “holds”, and this run gave “holds in part”" in said
     assert "XGBoost, RMSE (t): the text was written for 1,261, and this run gave 2,590." in said
     assert "loo_exact: the text was written for 1,261, and this run gave 2,590." in said
     assert "Regression, RMSE" not in said
     assert (
-        "Handy, Ships left out, XGBoost: the text was written for 756, and this run gave 714"
+        "Handy, On unseen ships, XGBoost: the text was written for 756, and this run gave 714"
         in said
     )
-    assert "“2 of … 6% smaller than”, and this run gave “1 of … 93% larger than”" in said
+    assert "“6% smaller than”, and this run gave “93% larger than”" in said
 
 
 def test_a_students_own_numbers_and_tables_get_no_note(shown):

@@ -116,9 +116,10 @@ def lightship_t(loa_m, slenderness):
     return lightship.estimate(loa_m, loa_m / slenderness)["lightship_t"].item()
 
 
-def cargo_t(draught_m, dwt_t, density):
+def cargo_t(draught_pct, dwt_t, density):
     hull = payload.kristensen_dimensions(dwt_t).iloc[0]
     size = hull[["loa_m", "beam_m", "design_draught_m"]]
+    draught_m = draught_pct / 100 * hull["design_draught_m"]
     return payload.variable_lightweight(draught_m, dwt_t, *size, density_t_m3=density)
 
 
