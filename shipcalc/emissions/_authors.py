@@ -41,6 +41,8 @@ _COLUMNS = {
     "longest_jump": "longest_distance_nm",
     "report_fc": "reported_fuel_t",
     "MRV.EU.distance": "reported_distance_nm",
+    "timestamp_count": "eu_trips_h",
+    "Sister.Vessel.Code": "sisters",
 }
 
 
@@ -60,7 +62,9 @@ def authors_tables(criterion: Literal["500 nm", "10%"] = "500 nm") -> pd.DataFra
     DataFrame
         A row for each ship and year, outliers included: ``imo``, ``year``, the 23 ``FEATURES``,
         ``reported_fuel_t`` and ``reported_distance_nm``. The longest distance, which the files
-        hold in kilometres, is converted to nautical miles.
+        hold in kilometres, is converted to nautical miles. ``eu_trips_h`` is how long her EU trips
+        lasted in all, stays in port included. ``sisters`` names her group of sister ships by the
+        register's code; a ship without a code is a group of her own.
     """
     if criterion not in _FILES:
         raise ValueError(f"criterion must be '500 nm' or '10%', not {criterion!r}")
@@ -70,6 +74,8 @@ def authors_tables(criterion: Literal["500 nm", "10%"] = "500 nm") -> pd.DataFra
     table = table[list(_COLUMNS)].rename(columns=_COLUMNS)
     table["size_category"] = table["size_category"].map(_SIZES)
     table["longest_distance_nm"] /= NM_M / 1000
+    code = table["sisters"].map("design {:.0f}".format, na_action="ignore")
+    table["sisters"] = code.fillna("ship " + table["imo"].astype(str))
     return table
 
 

@@ -14,6 +14,23 @@ def test_trimmed_tables_give_the_papers_table_1(outside):
     assert table["longest_distance_nm"].max() < 180 * 60  # half way round the globe
 
 
+def test_the_hours_agree_with_those_that_the_sums_of_draught_imply(outside):
+    outside("emissions")
+    table = emissions.authors_tables()
+    implied_h = emissions.physical_fuel(table)[["sea_h", "port_h"]].sum(axis=1)
+    assert (implied_h / table["eu_trips_h"]).median() == pytest.approx(1, abs=0.02)
+
+
+def test_sisters_are_alike_and_each_ship_has_one_group_in_both_tables(outside):
+    outside("emissions")
+    table = pd.concat([emissions.authors_tables(), emissions.authors_tables("10%")])
+    assert table.groupby("imo")["sisters"].nunique().eq(1).all()
+    groups = table.drop_duplicates("imo").groupby("sisters")["dwt_t"]
+    spread = (groups.max() / groups.min())[groups.size() > 1]
+    assert len(spread) > 100
+    assert spread.quantile(0.95) < 1.05
+
+
 def test_the_limits_come_from_the_training_years_alone():
     table = pd.DataFrame(
         {
