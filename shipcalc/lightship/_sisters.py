@@ -81,8 +81,9 @@ def from_sisters(
         & (families.isna().any(axis=1) | (pairs["family"] == pairs["family_other"]))
     )
     found = pairs[alike & ~herself].groupby("row")["lightship_t"]
-    result = found.agg(sisters="size", lightship_t="median", lightest_t="min", heaviest_t="max")
-    result = result.reindex(sought["row"])
+    summaries = {"sisters": found.size(), "lightship_t": found.median()}
+    summaries |= {"lightest_t": found.min(), "heaviest_t": found.max()}
+    result = pd.DataFrame(summaries).reindex(sought["row"])
     result["sisters"] = result["sisters"].fillna(0).astype(int)
     lacking = [sought[name].isna() for name in _CLUES]
     reasons = [f"{name} is missing" for name in _CLUES]
