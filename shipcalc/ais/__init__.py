@@ -18,7 +18,6 @@ from shipcalc.ais._trips import trips
 
 # isort: split
 # Not public: lent to payload and arrival.
-from shipcalc.ais._gaps import SHORTEST_CALL_H as SHORTEST_CALL_H
 from shipcalc.ais._gaps import spare_before_h as spare_before_h
 from shipcalc.ais._lying import checked_status as checked_status
 

@@ -16,7 +16,8 @@ from shipcalc.payload._hydrostatics import DEEPEST_OVER_DESIGN
 
 _PORT_NM = 30
 _SHORTEST_STAY_H = 6
-_LONGEST_SILENCE_H = 72  # where there are no positions to judge a gap by
+_CARGO_CALL_H = 24  # A call that changes her draught takes longer than the shortest call.
+_UNPLACED_SAILING_H = 48  # So much of a gap may be sailing, if there are no positions to judge by.
 _CORRECTION_M = 1  # A crew that changes her new draught by more has not just corrected it.
 _CORRECTED_WITHIN_H = 24
 _LATE_H = 48
@@ -44,8 +45,7 @@ def find_calls(fixes: pd.DataFrame) -> pd.DataFrame:
 
 def _spare_h(fixes: pd.DataFrame) -> Floats:
     """The hours to spare in the gap before each fix, if that may hide a call."""
-    spare_h = (np.diff(_hours(fixes["time"]), prepend=0) - _LONGEST_SILENCE_H).clip(0)
-    spare_h[spare_h > 0] += ais.SHORTEST_CALL_H
+    spare_h = (np.diff(_hours(fixes["time"]), prepend=0) - _UNPLACED_SAILING_H).clip(0)
     placed = ~np.isnan(numbers(fixes, "lat") + numbers(fixes, "lon"))
     if placed.any():
         spare_h[placed] = ais.spare_before_h(fixes if placed.all() else fixes[placed])
@@ -73,7 +73,7 @@ def locate_calls(fixes: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:
         hers = counts & (step >= begins) & (step < ends - 1)
         at = step[hers]
         spare_h[at] -= np.minimum(hour[at + 1], end[hers]) - np.maximum(hour[at], start[hers])
-    resumes = np.flatnonzero((spare_h >= ais.SHORTEST_CALL_H) | (np.diff(fixes["listed"]) != 0)) + 1
+    resumes = np.flatnonzero((spare_h > _CARGO_CALL_H) | (np.diff(fixes["listed"]) != 0)) + 1
     edges = np.sort(np.concatenate([[0, len(fixes)], resumes]))
     first = np.max([edges[edges.searchsorted(arrived, "right") - 1], begins], axis=0)
     stop = np.min([edges[edges.searchsorted(sailed)], ends], axis=0)
