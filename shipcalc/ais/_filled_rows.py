@@ -52,17 +52,17 @@ def with_filled_rows(
         elif name == "filled_as":
             codes = np.zeros(len(rows), np.int8)
             if name in ais:
-                codes[:] = WAYS.categories.get_indexer(pd.Index(ais[name], dtype="str")).clip(0)[
-                    rows
-                ]
+                earlier = WAYS.categories.get_indexer(pd.Index(ais[name], dtype="str"))
+                codes[:] = earlier.clip(0)[rows]
             codes[filled] = WAYS.categories.get_indexer(made[name])
             values = pd.Categorical.from_codes(codes, dtype=WAYS)
         elif name in made:
             values = sog_kn[source] if name == "sog_kn" else numbers(ais, name)[rows]
             values[filled] = made[name]
         elif name == "draught_m":
-            draught_m = pd.Series(tracks.numbers(name)).groupby(fixes.ship).ffill()
-            values = np.asarray(draught_m, np.float64)[source]
+            draught_m = tracks.numbers(name)
+            is_fresh = fixes.is_first | ~np.isnan(draught_m)
+            values = draught_m[np.maximum.accumulate(np.arange(len(fixes)) * is_fresh)[source]]
         elif name == "filled":
             values = filled | tracks.filled[source]
         elif name in CARRIED:

@@ -92,7 +92,7 @@ def fill_hourly(ais: pd.DataFrame, *, max_gap_h: float = 72) -> pd.DataFrame:
         onward_deg = geography.bearing_deg(new_lat, new_lon, lat[1][gap], lon[1][gap])
         made["cog_deg"] = np.where(speed_kn > 0, onward_deg, np.nan)
     crosses = np.asarray(geography.crosses_land(lat[0], lon[0], lat[1], lon[1]))
-    made["filled_as"] = np.where(crosses, ACROSS_LAND, "great circle").astype(object)[gap]
+    made["filled_as"] = pd.Categorical(np.where(crosses, ACROSS_LAND, "great circle"))[gap]
 
     sog_kn = tracks.numbers("sog_kn")
     _warn_if_unlike(tracks, sog_kn, np.flatnonzero(opens_hour))

@@ -20,6 +20,7 @@ _KNOTS_IN = {"m/s": 1 / KNOT_MS, "km/h": 1000 / NM_M, "miles an hour": 1609.344 
 _KNOTS_IN["tenths of a knot"] = 0.1
 _UNIT_WITHIN = 0.04
 _TOO_LOW = 1.4  # A winding track explains a higher speed than the positions show, never a lower.
+_DIRECTIONS = ("cog_deg", "heading_deg")
 _COURSE_WITHIN_DEG = 15
 
 
@@ -54,9 +55,11 @@ def faulty_instruments(fixes: Fixes, reported: Mapping[str, Floats]) -> list[tup
     too_low = "is far below the speed between the positions"
     unexplained &= ~note("sog_kn", too_low, ratio > _TOO_LOW, unexplained)
 
+    if all(np.isnan(reported[column][fixes.row[at]]).all() for column in _DIRECTIONS):
+        return faults
     is_straight = (np.abs(ratio - 1) < 0.1) | ~unexplained
     bearing_deg = geography.bearing_deg(*position(fixes.xyz[:, at]), *position(fixes.xyz[:, later]))
-    for column in ("cog_deg", "heading_deg"):
+    for column in _DIRECTIONS:
         sent = reported[column][fixes.row[[at, later]]]
         is_off = (_angle_deg(sent, bearing_deg) > _COURSE_WITHIN_DEG).all(axis=0)
         fits = _angle_deg(np.degrees(sent), bearing_deg) <= _COURSE_WITHIN_DEG

@@ -51,7 +51,8 @@ def how_she_lay(tracks: Tracks, stays: pd.DataFrame) -> pd.DataFrame:
 
     lat, lon = stays["lat"].to_numpy(), stays["lon"].to_numpy()
     shore_nm = np.minimum(
-        geography.coast_distance_nm(lat, lon), geography.port_distance_nm(lat, lon)
+        geography.coast_distance_nm(lat, lon, within_nm=_QUAY_NM),
+        geography.port_distance_nm(lat, lon, within_nm=_QUAY_NM),
     )
     by_a_quay = (shore_nm <= _QUAY_NM) | geography.on_land(lat, lon)
     is_steady = (share_over(_HELD_DEG, off_deg) < 0.1) & (share_over(_HELD_NM, off_nm) < 0.1)

@@ -1,6 +1,7 @@
 """Whether land lies between two positions, and the way round it by sea."""
 
 import warnings
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any
 
@@ -16,7 +17,7 @@ from shipcalc.geography._sphere import distance_nm, interpolate
 _KIEL_CANAL = [(9.041942, 53.874321), (9.14, 53.89), (10.15, 54.37), (10.310669, 54.454073)]
 _SHORE_ERROR_NM = 1
 _PROBE_NM, _MOST_PROBES = 1.5, 400  # A line is tried for land at points this far apart.
-_LINES_AT_ONCE = 2000  # which bounds the memory that those points take
+_SIGHT_NM = 60  # Looking further for a shore takes longer than it saves.
 
 
 def _inland_nm(lat: Floats, lon: Floats) -> Floats:
@@ -24,6 +25,11 @@ def _inland_nm(lat: Floats, lon: Floats) -> Floats:
     inland_nm, ashore = np.zeros(len(lat)), np.asarray(on_land(lat, lon))
     inland_nm[ashore] = coast_distance_nm(lat[ashore], lon[ashore])
     return inland_nm
+
+
+def _open_sea_nm(lat: Floats, lon: Floats) -> Floats:
+    """How far each position is from the shore, at least."""
+    return np.minimum(coast_distance_nm(lat, lon, within_nm=_SIGHT_NM), _SIGHT_NM)
 
 
 def crosses_land(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Answers:
@@ -54,19 +60,31 @@ def crosses_land(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayL
     length = np.asarray(distance_nm(*ends))
     crosses = np.zeros(len(length), bool)
     lines = np.flatnonzero(length > 2 * _SHORE_ERROR_NM)
-    if len(lines):
-        open_sea_nm = coast_distance_nm(*ends[:2, lines]) + coast_distance_nm(*ends[2:, lines])
-        lines = lines[open_sea_nm < length[lines]]
-    for start in range(0, len(lines), _LINES_AT_ONCE):
-        some = lines[start : start + _LINES_AT_ONCE]
-        count = np.clip(length[some] / _PROBE_NM, 3, _MOST_PROBES).astype(int)
-        first = np.cumsum(count) - count
-        share = (np.arange(count.sum()) - first.repeat(count)) / (count - 1).repeat(count)
-        from_lat, from_lon, to_lat, to_lon = ends[:, some.repeat(count)]
-        lat, lon = interpolate(from_lat, from_lon, to_lat, to_lon, share)
-        inland_nm = _inland_nm(np.asarray(lat), np.asarray(lon))
-        at_ends_nm = np.maximum(inland_nm[first], inland_nm[first + count - 1])
-        crosses[some] = np.maximum.reduceat(inland_nm, first) > at_ends_nm + _SHORE_ERROR_NM
+    if not len(lines):  # which spares loading the map
+        return like(crosses.reshape(given[0].shape), lat1, lon1, lat2, lon2)
+
+    def at_ends(measure: Callable[[Floats, Floats], Floats]) -> Floats:
+        return np.array([measure(*ends[:2, lines]), measure(*ends[2:, lines])])
+
+    # Most lines are too short to reach a shore, whether they are at sea or on a lake.
+    lines = lines[at_ends(_open_sea_nm).sum(axis=0) < length[lines]]
+    inland_nm = at_ends(_inland_nm)
+    limit_nm = np.zeros(len(length))
+    limit_nm[lines] = inland_nm.max(axis=0) + _SHORE_ERROR_NM
+    lines = lines[inland_nm.sum(axis=0) < length[lines]]
+    steps = np.clip(np.nan_to_num(length) / _PROBE_NM, 3, _MOST_PROBES).astype(int) - 1
+    probe = np.ones(len(length))
+    while len(lines):
+        from_lat, from_lon, to_lat, to_lon = ends[:, lines]
+        share = probe[lines] / steps[lines]
+        lat, lon = np.asarray(interpolate(from_lat, from_lon, to_lat, to_lon, share))
+        inland_nm = _inland_nm(lat, lon)
+        crosses[lines] = inland_nm > limit_nm[lines]
+        margin_nm, at_sea = limit_nm[lines] - inland_nm, inland_nm == 0
+        margin_nm[at_sea] += _open_sea_nm(lat[at_sea], lon[at_sea])
+        # No point within the margin can be too far inland, so those need not be tried.
+        probe[lines] += 1 + margin_nm // (length[lines] / steps[lines])
+        lines = lines[~crosses[lines] & (probe[lines] < steps[lines])]
     return like(crosses.reshape(given[0].shape), lat1, lon1, lat2, lon2)
 
 
