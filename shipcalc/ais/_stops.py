@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+# Pickles of releases look for port_calls here.
+from shipcalc.ais._calls import port_calls as port_calls
 from shipcalc.ais._fixes import accept
 from shipcalc.ais._stays import Tracks, find_stays
 
