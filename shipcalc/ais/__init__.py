@@ -13,6 +13,7 @@ from shipcalc.ais._fixes import locate, steps
 from shipcalc.ais._gap_filling import fill_gaps
 from shipcalc.ais._gaps import gaps
 from shipcalc.ais._instruments import TrackWarning
+from shipcalc.ais._ships import ships_heard
 from shipcalc.ais._stops import stops
 from shipcalc.ais._trips import trips
 
@@ -29,6 +30,7 @@ __all__ = [
     "gaps",
     "locate",
     "port_calls",
+    "ships_heard",
     "steps",
     "stops",
     "trips",

@@ -49,8 +49,10 @@ def waiting_calls(
     ships : DataFrame
         A fleet list, as from :func:`shipcalc.read_ships`. It joins by IMO number, else by MMSI.
     port_calls : DataFrame, optional
-        A log of calls, as from :func:`read_port_calls`. Without one, a call is a stop of two
-        hours or more, not at anchor, during which the ship is moored or within 2 nm of a port.
+        A log of calls, as from :func:`read_port_calls`, or the calls that
+        :func:`shipcalc.ais.port_calls` found, of which those at a berth or inferred count.
+        Without either, a call is a stop of two hours or more, not at anchor, during which the
+        ship is moored or within 2 nm of a port.
         Her status is checked as for :func:`anchorages`.
         It takes the name of the nearest port within 30 nm.
     within_h : float
@@ -114,7 +116,8 @@ def waiting_calls(
     waits, call, in_port = _with_next_call(waits, pairs, log, within_h)
 
     lost_at_anchor = ~(waits["unheard_after_h"] <= within_h)
-    hides_call, track_ends = _lost_in_port(waits, fixes, within_h) & (port_calls is None)
+    only_track = port_calls is None or _is_from_track(port_calls)
+    hides_call, track_ends = _lost_in_port(waits, fixes, within_h) & only_track
     assumed = call.isna() & assume_call & (lost_at_anchor | hides_call | track_ends)
     no_call = call.isna() & ~assumed
     leading = first == waits.index
@@ -142,8 +145,18 @@ def waiting_calls(
     return with_left_out(add_distances(kept.reset_index(drop=True), fixes, berths), dropped)
 
 
+def _is_from_track(port_calls: pd.DataFrame) -> bool:
+    return {"start", "end", "at_berth", "inferred"} <= set(port_calls.columns)
+
+
 def _as_log(port_calls: pd.DataFrame) -> pd.DataFrame:
-    log = port_calls if "date_only" in port_calls else read_port_calls(port_calls)
+    if _is_from_track(port_calls):
+        # Such a call may be no more than the wait. If it is more, it gives no time of berthing.
+        log = port_calls[port_calls["at_berth"] | port_calls["inferred"]]
+        log = log.rename(columns={"start": "arrival", "end": "departure"})
+        log = log.assign(imo=None, date_only=False, at_berth=False)
+    else:
+        log = port_calls if "date_only" in port_calls else read_port_calls(port_calls)
     ids = {name: as_identifier(log[name]) for name in ("imo", "mmsi")}
     times = {name: pd.to_datetime(log[name], utc=True) for name in ("arrival", "departure")}
     return log.assign(**ids, **times, at_berth=log.get("at_berth", True)).reset_index(drop=True)

@@ -1,6 +1,7 @@
 """From rates at every fix to tonnes for each ship."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,9 @@ class LeftOutWarning(UserWarning):
     """The fuel of some ships could not be calculated, so totals over the result are too low."""
 
 
-def totals(fixes: pd.DataFrame, *, max_gap_h: float = 6.0) -> pd.DataFrame:
+def totals(
+    fixes: pd.DataFrame, *, max_gap_h: float = 6.0, by: str | Sequence[str] | None = None
+) -> pd.DataFrame:
     """Add up the rates of :func:`hourly` to tonnes for each ship.
 
     Each fix's rates hold until the ship's next fix, so her last fix adds nothing.
@@ -31,6 +34,9 @@ def totals(fixes: pd.DataFrame, *, max_gap_h: float = 6.0) -> pd.DataFrame:
         The result of :func:`hourly`, with ``time``.
     max_gap_h : float
         A longer silence is not counted, nor is one that :func:`shipcalc.ais.fill_gaps` left open.
+    by : str or list of str, optional
+        Columns of `fixes` to add up by, in place of the ship: ``["ship_type", "phase"]``, say,
+        or ``["mmsi", "phase"]``. They become the index. A missing value is a group of its own.
 
     Returns
     -------
@@ -51,54 +57,70 @@ def totals(fixes: pd.DataFrame, *, max_gap_h: float = 6.0) -> pd.DataFrame:
         If most of a ship's time is not counted, and her gaps were not filled first.
     """
     key = "imo" if "mmsi" not in fixes and "imo" in fixes else "mmsi"
-    require_columns("fixes", fixes, [key, "time", *RATES])
+    by = [by] if isinstance(by, str) else list(by or [])
+    require_columns("fixes", fixes, [key, "time", *RATES, *by])
     if not max_gap_h > 0:
         raise ValueError(f"max_gap_h must be above 0, not {max_gap_h}")
     record = fixes.attrs.get("left_out")
-    fixes = as_fixes(fixes.filter(_READ), ["time"])
+    labels = fixes[[name for name in by if name not in ("mmsi", "imo")]].reset_index(drop=True)
+    fixes = as_fixes(fixes.filter(_READ), ["time"]).reset_index(drop=True)
     if key == "mmsi" and "imo" in fixes and fixes["mmsi"].dtype.kind == "i":
         fixes["mmsi"] = fixes["mmsi"].mask((first := hull_mmsi(fixes)) > 0, first)
-    fixes = fixes.sort_values([key, "time"], ignore_index=True)
+    fixes = fixes.sort_values([key, "time"])
     begins_hull = np.diff(pd.factorize(fixes[key], use_na_sentinel=False)[0], prepend=-1) != 0
     begins_hull |= np.diff(hull_numbers(fixes), prepend=0) != 0
     hull = np.cumsum(begins_hull) - 1
+    steps = _steps(fixes, begins_hull, max_gap_h).set_axis(fixes.index)
+    _warn_if_sparse(steps.groupby(hull).sum(), fixes[key][begins_hull], max_gap_h)
 
-    steps = _steps(fixes, begins_hull, max_gap_h)
+    ship = fixes.filter(["mmsi", "imo"]).groupby(hull)
+    if by:
+        groups = ship.transform("last").join(labels).groupby(by, dropna=False, observed=True)
+        summed = _summed(fixes, steps, groups.ngroup().to_numpy()).set_axis(groups.size().index)
+    else:
+        summed = _summed(fixes, steps, hull)
+        if key == "mmsi" and "imo" in fixes:
+            summed["imo"] = ship["imo"].last()
+        summed.index = pd.Index(fixes[key][begins_hull])
+    summed.attrs = {} if record is None else {"left_out": record}
+    return summed
+
+
+def _summed(fixes: pd.DataFrame, steps: pd.DataFrame, group: np.ndarray) -> pd.DataFrame:
+    """Add up the tonnes and hours of each numbered group of rows."""
     tonnes = fixes[list(RATES)].mul(steps["counted_h"] / 1000, axis=0)
     tonnes.columns = ["main_t", "aux_t", "boiler_t", "co2_t"]
     tonnes.insert(3, "fuel_t", tonnes["main_t"] + tonnes["aux_t"] + tonnes["boiler_t"])
-    steps["filled_co2_t"] = fixes["co2_kg_per_h"] * steps["filled_h"] / 1000
-    summed = tonnes.join(steps).groupby(hull).sum()
+    steps = steps.assign(filled_co2_t=fixes["co2_kg_per_h"] * steps["filled_h"] / 1000)
+    summed = tonnes.join(steps.drop(columns="open_h")).groupby(group).sum()
     none_counted = summed["counted_h"] == 0
     summed.loc[none_counted, [*tonnes.columns, "filled_co2_t"]] = np.nan
 
     of_fixes = fixes.reindex(columns=["assumed"])["assumed"].where(steps["counted_h"] > 0)
-    of_hulls = np.asarray(all_flags(of_fixes, hull, len(summed)))
-    flags = add_flags(of_hulls, {"route across land": summed.pop("across_land") > 0})
+    of_groups = np.asarray(all_flags(of_fixes, group, len(summed)))
+    flags = add_flags(of_groups, {"route across land": summed.pop("across_land") > 0})
     summed.insert(7, "assumed", pd.Series(flags, dtype="str"))
     causes = {
         "heard only once": summed["uncounted_h"] == 0,
-        "no speed": ~fixes["co2_kg_per_h"].notna().groupby(hull).any(),
+        "no speed": ~fixes["co2_kg_per_h"].notna().groupby(group).any(),
         "no two fixes close enough in time": none_counted,
     }
     why_missing = np.select(list(causes.values()), list(causes), "")
     summed["why_missing"] = pd.array(np.where(none_counted, why_missing, ""), "str")
-    if key == "mmsi" and "imo" in fixes:
-        summed["imo"] = fixes["imo"].groupby(hull).last()
-    summed.index = pd.Index(fixes[key][begins_hull])
+    return summed
 
+
+def _warn_if_sparse(hours: pd.DataFrame, ships: pd.Series, max_gap_h: float) -> None:
     # A gap that was left open on purpose is no oversight.
-    lost_h = summed["uncounted_h"] - summed.pop("open_h")
-    if len(sparse := summed.index[lost_h > summed["counted_h"] + 1e-9]):
+    lost_h = hours["uncounted_h"] - hours["open_h"]
+    if len(sparse := ships.array[(lost_h > hours["counted_h"] + 1e-9).to_numpy()]):
         warnings.warn(
-            f"The totals of {len(sparse):,} of the ships (first {key} {sparse[0]}) are too low: "
-            f"for most of their time they have no speed, or no fix within {max_gap_h:g} h. "
+            f"The totals of {len(sparse):,} of the ships (first {ships.name} {sparse[0]}) are too "
+            f"low: for most of their time they have no speed, or no fix within {max_gap_h:g} h. "
             "Use shipcalc.ais.fill_gaps first; uncounted_h gives the time lost.",
             LeftOutWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
-    summed.attrs = {} if record is None else {"left_out": record}
-    return summed
 
 
 def _steps(fixes: pd.DataFrame, begins_hull: np.ndarray, max_gap_h: float) -> pd.DataFrame:
