@@ -22,6 +22,7 @@ from shipcalc._io.errors import ReadError, TooLarge, quoted
 from shipcalc._io.files import Source, expand
 from shipcalc._io.parsing import Options, Parser
 from shipcalc._io.units import factor
+from shipcalc._io.writing_workbooks import write_workbook
 
 __all__ = [
     "Column",
@@ -34,4 +35,5 @@ __all__ = [
     "expand",
     "factor",
     "quoted",
+    "write_workbook",
 ]

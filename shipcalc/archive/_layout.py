@@ -98,6 +98,10 @@ def _load(path: Path) -> Any:
         raise ReadError(f"{path}: missing or damaged ({error})") from error
 
 
+def is_archive(path: Folder) -> bool:
+    return (Path(path).expanduser() / HEADER).is_file()
+
+
 def check_header(root: Path) -> None:
     if not (root / HEADER).is_file():
         raise ReadError(

@@ -3,14 +3,18 @@
 from shipcalc.book._comparison import Paper
 from shipcalc.book._display import figure, glue, table
 from shipcalc.book._estimates import Estimate, resample, within_rounding
+from shipcalc.book._own_ais import OwnAis
 from shipcalc.book._playground import sliders
+from shipcalc.book._report import Report
 from shipcalc.book._results import save_results
 from shipcalc.book._style import COLOURS, use_style
 
 __all__ = [
     "COLOURS",
     "Estimate",
+    "OwnAis",
     "Paper",
+    "Report",
     "figure",
     "glue",
     "resample",

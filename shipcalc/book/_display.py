@@ -106,6 +106,19 @@ def table(
     named ``mmsi``, ``imo`` or ``year`` get no thousands separator. Text is never read as HTML.
     """
     frame = data.to_frame(data.name or "") if isinstance(data, pd.Series) else data
+    show(*as_table(frame, caption, formats, simulated=simulated, index=index, label=label))
+
+
+def as_table(
+    frame: pd.DataFrame,
+    caption: str,
+    formats: Formats,
+    *,
+    simulated: bool,
+    index: bool,
+    label: str = "",
+) -> tuple[str, str]:
+    """Return a captioned table as HTML, and as plain text."""
     text = frame.astype(object)
     words = []
     for position, name in enumerate(frame.columns):
@@ -117,7 +130,7 @@ def table(
         if any(isinstance(value, str) and value[:1].isalpha() for value in values):
             words.append(name)
     html = table_html(text.map(escape), index=index, words=words)
-    show(caption_html(caption, simulated, label) + html, text.to_string(index=index))
+    return caption_html(caption, simulated, label) + html, text.to_string(index=index)
 
 
 def _with_palette(image: Image.Image) -> Image.Image:

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from shipcalc import datasets, publish
-from shipcalc.cli import _ingest
+from shipcalc.cli import _ingest, _report
 
 
 def _book(args: argparse.Namespace) -> None:
@@ -109,6 +109,10 @@ def _parser() -> argparse.ArgumentParser:
     ingest = commands.add_parser("ingest", help="stream AIS files into a Parquet archive")
     _ingest.add_arguments(ingest)
     ingest.set_defaults(run=_ingest.run)
+
+    report = commands.add_parser("report", help="turn AIS files into a report to send on")
+    _report.add_arguments(report)
+    report.set_defaults(run=_report.run)
     return parser
 
 

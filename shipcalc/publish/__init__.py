@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from shipcalc.publish._pdf import print_book
     from shipcalc.publish._published import accept, restore
     from shipcalc.publish._refreshing import refresh
+    from shipcalc.publish._report import write_report
     from shipcalc.publish._site import build
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "refresh",
     "restore",
     "write_exercises",
+    "write_report",
 ]
 
 _HOMES = {
@@ -41,6 +43,7 @@ _HOMES = {
     "refresh": "_refreshing",
     "restore": "_published",
     "write_exercises": "_handouts",
+    "write_report": "_report",
 }
 
 

@@ -5,7 +5,7 @@ import os
 import re
 import tempfile
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from threading import Event
@@ -35,6 +35,22 @@ def environment(root: Path) -> dict[str, str]:
 def execute(notebook: NotebookNode, source: Path, root: Path, stop: Event | None = None) -> None:
     """Run a notebook in this Python. An error or a warning in any cell is a `BookError`."""
     name = Path(os.path.relpath(source, root)).as_posix()
+    try:
+        run_cells(notebook, source.parent, environment(root), stop or Event())
+    except (CellExecutionError, DeadKernelError) as error:
+        _raise_first_problem(notebook, name)
+        raise BookError(f"{name} stopped: {error}") from None
+    _raise_first_problem(notebook, name)
+
+
+def run_cells(
+    notebook: NotebookNode,
+    cwd: Path,
+    env: dict[str, str],
+    stop: Event,
+    on_cell: Callable[[NotebookNode], object] = lambda cell: None,
+) -> None:
+    """Run a notebook up to its first error, and tell `on_cell` of each cell as it begins."""
     with tempfile.TemporaryDirectory() as scratch:
         # With no folders to search, "python3" can only mean the Python that runs this.
         manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
@@ -43,12 +59,8 @@ def execute(notebook: NotebookNode, source: Path, root: Path, stop: Event | None
         client = NotebookClient(
             notebook, manager, record_timing=False, coalesce_streams=True, startup_timeout=300
         )
-        try:
-            run_sync(_run_until)(stop or Event(), client, source.parent, environment(root))
-        except (CellExecutionError, DeadKernelError) as error:
-            _raise_first_problem(notebook, name)
-            raise BookError(f"{name} stopped: {error}") from None
-    _raise_first_problem(notebook, name)
+        client.on_cell_start = lambda cell, cell_index: on_cell(cell)
+        run_sync(_run_until)(stop, client, cwd, env)
 
 
 async def _run_until(stop: Event, client: NotebookClient, cwd: Path, env: dict[str, str]) -> None:
