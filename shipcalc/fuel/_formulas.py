@@ -88,9 +88,10 @@ def power_correction(ship_type: ArrayLike, size: ArrayLike) -> Values:
     ----------
     ship_type : str or array_like
         "Bulk carrier", "Chemical tanker", "Container", "General cargo", "Liquefied gas tanker",
-        "Oil tanker", "Other liquids tankers", "Refrigerated bulk" or "Ro-Ro".
+        "Oil tanker", "Other liquids tankers", "Refrigerated bulk", "Ro-Ro" or "Vehicle".
     size : array_like
-        TEU for container ships, cubic metres for gas tankers, tonnes deadweight for the rest.
+        TEU for container ships, cubic metres for gas tankers, gross tonnage for car carriers
+        ("Vehicle"), and tonnes deadweight for the rest.
 
     Returns
     -------

@@ -86,7 +86,7 @@ def ship_constants(ships: pd.DataFrame, *, fill: bool) -> pd.DataFrame:
     size = np.full(len(ships), np.nan)
     size_column = dict(zip(classes["ship_type"], classes["size_column"], strict=True))
     sized_by = np.array([size_column.get(name) for name in kind], dtype=object)
-    for name in ("dwt_t", "teu", "capacity_cbm"):
+    for name in dict.fromkeys(size_column.values()):
         sized_so = sized_by == name
         if sized_so.any():
             size[sized_so] = numbers(ships.filter([name])[sized_so], name, above=0)

@@ -85,7 +85,7 @@ def test_every_size_class_agrees_with_the_formulas():
     classes = datasets.table("imo4/ship_classes.csv")
     size = classes["size_min"] + 1
     ships = pd.DataFrame(BULKER | {"mmsi": classes.index + 1, "ship_type": classes["ship_type"]})
-    for name in ("dwt_t", "teu", "capacity_cbm"):
+    for name in ("dwt_t", "teu", "capacity_cbm", "gross_tonnage"):
         ships[name] = size.where(classes["size_column"] == name)
     count = 40_000  # more than one block
     own = rng.integers(len(ships), size=count)
