@@ -1,9 +1,10 @@
 """Fuel and CO2 from ship tracks, by the bottom-up method of the Fourth IMO GHG Study 2020.
 
 :func:`hourly` applies the whole method to a table of fixes. Its steps are also offered as
-formulas on arrays.
+formulas on arrays. :func:`estimate_particulars` supplies a fleet list where there is only AIS.
 """
 
+from shipcalc.fuel._estimating import estimate_particulars
 from shipcalc.fuel._formulas import (
     auxiliary_power,
     base_consumption,
@@ -35,6 +36,7 @@ __all__ = [
     "boiler_power",
     "co2_factor",
     "engine_load",
+    "estimate_particulars",
     "fill_particulars",
     "fleet_averages",
     "hourly",

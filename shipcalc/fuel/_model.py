@@ -47,10 +47,11 @@ def hourly(
     ships : DataFrame
         A fleet list with ``mmsi`` or ``imo``, ``ship_type``, ``power_kw``, ``design_speed_kn``,
         ``design_draught_m`` and a size: ``teu`` for container ships, ``capacity_cbm`` for gas
-        tankers, ``dwt_t`` for the rest. Optional are ``year_built`` (else from 2001),
-        ``fuel_type`` (else HFO) and ``engine_type`` (else judged from ``engine_rpm`` and the
-        fuel; a slow-speed diesel by default). :func:`power_correction` and
-        :func:`base_consumption` list the types.
+        tankers, ``gross_tonnage`` for car carriers, ``dwt_t`` for the rest. Optional are
+        ``year_built`` (else from 2001), ``fuel_type`` (else HFO) and ``engine_type`` (else judged
+        from ``engine_rpm`` and the fuel; a slow-speed diesel by default).
+        :func:`power_correction` and :func:`base_consumption` list the types.
+        :func:`estimate_particulars` makes such a list from what AIS sends.
     parameters : Parameters
         ``fuel.IMO4`` for the study's settings, or ``fuel.PAPER`` for the emissions paper's.
     fill : bool
@@ -125,7 +126,7 @@ def hourly(
         usable = (reasons == "")[ship]
         dropped = ais[~usable].assign(reason=reasons[ship[~usable]])
         ais, fixes, ship = ais[usable], fixes[usable], ship[usable]
-        warnings.warn(_describe(dropped), LeftOutWarning, stacklevel=2)
+        warnings.warn(_describe(dropped, fill), LeftOutWarning, stacklevel=2)
     ship = (np.cumsum(rows >= 0) - 1)[ship]
 
     design_kn = constants["design_speed_kn"].to_numpy()[ship]
@@ -239,13 +240,16 @@ def _flags(flags: NDArray, ship: NDArray, of_fixes: dict[str, NDArray]) -> pd.Ca
     return pd.Categorical.from_codes(codes.astype(np.int16)[ship], pd.Index(texts))
 
 
-def _describe(dropped: pd.DataFrame) -> str:
+def _describe(dropped: pd.DataFrame, fill: bool) -> str:
     key = "mmsi" if "mmsi" in dropped else "imo"
     parts = []
     for reason, ids in dropped.groupby("reason")[key].unique().items():
         more = f" and {len(ids) - 3:,} more" if len(ids) > 3 else ""
         parts.append(f"{reason} ({key} {', '.join(map(str, ids[:3]))}{more})")
+    advice = "fuel.estimate_particulars estimates what a list lacks for cargo ships and tankers."
+    if not fill:
+        advice = f"fill=True fills some missing particulars, and {advice}"
     return (
         f"No fuel was calculated for {len(dropped):,} of the fixes: {'; '.join(parts)}. "
-        "shipcalc.left_out(result) returns them, and fill=True fills some missing particulars."
+        f"shipcalc.left_out(result) returns them. {advice}"
     )
