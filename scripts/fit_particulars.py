@@ -11,19 +11,31 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
+from scipy.special import ndtri
 from sklearn.mixture import GaussianMixture
 
 import shipcalc
-from shipcalc import datasets, emissions, fuel, real
+from shipcalc import datasets, fuel, real
 from shipcalc.fuel import _engines
 from shipcalc.fuel._designs import MEASURES, PAIRS, TYPES
 from shipcalc.fuel._estimating import estimate_with
-from shipcalc.fuel._inferring import HIGH, LISTED_ENGINE, LOW, Model, is_fitted_shape
+from shipcalc.fuel._inferring import HIGH, LOW, Model, is_fitted_shape
 
 YEARS = (2019, 2020)
 PARTS = 5  # part 0 is the chapter's
-SHIPS_PER_DESIGN, MOST_DESIGNS, FEWEST_SHIPS = 40, 30, 8
-LEAST_SPREAD = np.array([0.004, 0.012, 0.02, 0.015, 0.015])  # of each measure within a design
+SHIPS_PER_DESIGN, MOST_DESIGNS, FEWEST_SHIPS = 25, 50, 5
+# The least spread within a design, as five ways in which its ships vary (columns) and what each
+# does to the measures (rows). A longer or wider hull holds more, so a design that was fitted to
+# one series of sisters still scales to a ship that is a little larger.
+LEAST_SPREAD = np.array(
+    [
+        [0.004, 0, 0, 0, 0],
+        [0, 0.015, 0, 0, 0],
+        [0, 0, 0.02, 0, 0],
+        [0.004, 0.02, 0, 0.015, 0],
+        [0.004, 0.02, 0, 0, 0.015],
+    ]
+)
 # The efficiency index of these types gives design speeds that no such ship has.
 NO_USABLE_INDEX = ("Liquefied gas tanker", "Refrigerated bulk", "Ro-Ro")
 DESIGN_OVER_MEAN_SPEED = 1.3  # as for bulk carriers, which are built for 14.3 kn and report 11
@@ -33,7 +45,7 @@ REGISTER |= {"ME_W_ref_first": "power_kw", "Service.Speed..knots.": "design_spee
 
 
 def load_ships() -> pd.DataFrame:
-    """The fleet list, with the emissions paper's bulk carriers, which are newer and have engines."""
+    """The fleet list, and the emissions paper's bulk carriers, which are newer and have engines."""
     files = sorted(datasets.outside("emissions").glob("df_ml_*.csv"))
     register = pd.concat(pd.read_csv(file, usecols=list(REGISTER)) for file in files)
     register = register.rename(columns=REGISTER).assign(ship_type="Bulk carrier")
@@ -64,12 +76,13 @@ def fit_designs(ships: pd.DataFrame) -> pd.DataFrame:
     for ship_type, own in ships.groupby("ship_type"):
         count = min(len(own) // SHIPS_PER_DESIGN, MOST_DESIGNS)
         mixture = GaussianMixture(count, reg_covar=1, random_state=0, max_iter=500)
-        mixture.fit(np.log(own[list(MEASURES)].to_numpy()) / LEAST_SPREAD)
-        spread = np.sqrt(np.diagonal(mixture.covariances_, axis1=1, axis2=2))
-        correlation = mixture.covariances_ / (spread[:, :, None] * spread[:, None, :])
+        mixture.fit(np.log(own[list(MEASURES)].to_numpy()) @ np.linalg.inv(LEAST_SPREAD).T)
+        covariance = LEAST_SPREAD @ mixture.covariances_ @ LEAST_SPREAD.T
+        spread = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+        correlation = covariance / (spread[:, :, None] * spread[:, None, :])
         table = pd.DataFrame({"ship_type": ship_type, "ships": mixture.weights_ * len(own)})
-        table[list(MEASURES)] = np.exp(mixture.means_ * LEAST_SPREAD)
-        table[[f"{name}_spread" for name in MEASURES]] = spread * LEAST_SPREAD
+        table[list(MEASURES)] = np.exp(mixture.means_ @ LEAST_SPREAD.T)
+        table[[f"{name}_spread" for name in MEASURES]] = spread
         for name, (first, second) in PAIRS.items():
             table[name] = correlation[:, first, second]
         tables.append(table[table["ships"] >= FEWEST_SHIPS].sort_values("loa_m"))
@@ -151,39 +164,31 @@ def reported_over_calculated(reports: pd.DataFrame, fleet: pd.DataFrame) -> pd.S
     return reports["sea_kg_per_nm"] / (kg_per_h / rates["sog_kn"])
 
 
-def method_errors(ships: pd.DataFrame) -> pd.Series:
-    """Reported over calculated fuel, for bulk carriers with their own engines and real tracks."""
-    years = emissions.authors_tables("10%")
-    years = years[years["year"].isin(YEARS) & years["imo"].isin(ships["imo"])]
-    reported = years["reported_fuel_t"] / years["reported_distance_nm"]
-    return reported / (years["calculated_fuel_t"] / years["distance_nm"])
-
-
 def measure_errors(ships: pd.DataFrame, reports: pd.DataFrame) -> pd.DataFrame:
     """Fit without each part in turn, and measure the errors on it, given type, length and beam."""
-    errors = pd.DataFrame({"ship_type": [*TYPES, LISTED_ENGINE]})
-    neutral = errors.assign(dwt_widening=1.0, fuel_low=0.5, fuel_high=2.0)
-    misses, ratios = [], []
+    neutral = pd.DataFrame({"ship_type": TYPES})
+    neutral = neutral.assign(dwt_widening=1.0, fuel_low=0.5, fuel_high=2.0, engine_spread=0.0)
+    fleets = []
     for part, own in ships.groupby("part"):
         others = ships[ships["part"] != part]
         engines = fit_engines(others, reports[reports["part"] != part])
         heard = own[["ship_type", "beam_m"]].assign(mmsi=own["imo"], length_m=own["loa_m"])
-        fleet = estimate_with(Model(fit_designs(others), engines, neutral), heard, None)
-        half_range = np.log(fleet["dwt_high_t"] / fleet["dwt_low_t"]) / 2
-        misses.append(np.log(own["dwt_t"] / fleet["dwt_t"]).abs() / half_range)
-        ratios.append(reported_over_calculated(reports[reports["part"] == part], fleet))
+        fleets.append(estimate_with(Model(fit_designs(others), engines, neutral), heard, None))
+    fleet = pd.concat(fleets).sort_index()
 
-    widening = pd.concat(misses).groupby(ships["ship_type"]).quantile(HIGH - LOW)
-    ratio = pd.concat(ratios).groupby(reports["ship_type"])
-    errors = errors.set_index("ship_type").assign(
-        dwt_widening=widening,
-        reports=ratio.count(),
-        fuel_low=ratio.quantile(LOW),
-        fuel_high=ratio.quantile(HIGH),
-    )
-    own = method_errors(ships)
-    errors.loc[LISTED_ENGINE] = [np.nan, own.count(), *own.quantile([LOW, HIGH])]
-    return errors.astype({"reports": int}).round(3).reset_index()
+    half_range = np.log(fleet["dwt_high_t"] / fleet["dwt_low_t"]) / 2
+    dwt_miss = np.log(ships["dwt_t"] / fleet["dwt_t"]).abs() / half_range
+    ratio = reported_over_calculated(reports, fleet).groupby(reports["ship_type"])
+    # Only bulk carriers have true engines, so their miss stands for every type.
+    low, high = np.log(ships["power_kw"] / fleet["power_kw"]).quantile([LOW, HIGH])
+    errors = {
+        "dwt_widening": dwt_miss.groupby(ships["ship_type"]).quantile(HIGH - LOW),
+        "reports": ratio.count(),
+        "fuel_low": ratio.quantile(LOW),
+        "fuel_high": ratio.quantile(HIGH),
+        "engine_spread": (high - low) / (ndtri(HIGH) - ndtri(LOW)),
+    }
+    return pd.DataFrame(errors).round(3).reset_index()
 
 
 def fit() -> Model:

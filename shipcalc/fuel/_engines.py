@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from shipcalc.fuel import _tables
 
 LAW_TERMS = ("constant", "area_exponent", "dwt_exponent")
+SMALLEST_REPORTING_GT = 5000
+_LARGEST_KW = 80_000  # about the largest engine built
 _DWT_PER_CBM = 0.58  # a round figure, between ships for natural gas and for petroleum gas
 # Kristensen's three laws for container ships: dwt = factor * teu**exponent, up to a deadweight.
 _TEU_LAWS = ((35_000, 15.19, 0.9814), (60_000, 28.81, 0.902), (np.inf, 37.0, 0.875))
@@ -65,10 +67,23 @@ def size_column(ship_type: str) -> str:
     return str(classes.loc[classes["ship_type"] == ship_type, "size_column"].iloc[0])
 
 
-def power_law(law: pd.Series, name: str, area_m2: NDArray, dwt_t: NDArray) -> NDArray[np.float64]:
-    """The "power" or "level" of ships of one type, from length times beam, and deadweight."""
-    constant, area_exponent, dwt_exponent = (law[f"{name}_{term}"] for term in LAW_TERMS)
-    return np.exp(constant) * area_m2**area_exponent * dwt_t**dwt_exponent
+def typical(
+    law: pd.Series, area_m2: NDArray, dwt_t: NDArray, gross_tonnage: NDArray
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The power and the level of ships of one type. `area_m2` is length times beam.
+
+    The laws know no ship too small to report. Such a ship is taken as a scale model of the smallest
+    that does: her level shrinks with her surface, and her power with her volume.
+    """
+    volume = np.minimum(gross_tonnage / SMALLEST_REPORTING_GT, 1)
+    surface = volume ** (2 / 3)
+    power_kw, level = (
+        np.exp(law[f"{name}_constant"])
+        * (area_m2 / surface) ** law[f"{name}_area_exponent"]
+        * (dwt_t / volume) ** law[f"{name}_dwt_exponent"]
+        for name in ("power", "level")
+    )
+    return np.minimum(power_kw * volume, _LARGEST_KW), level * surface
 
 
 def complete(

@@ -12,7 +12,7 @@ from shipcalc._core.matching import LISTED_TWICE, match_ships
 from shipcalc._core.vocabulary import ais_ship_type, register_ship_type, ship_family, spell_each
 from shipcalc.fuel import _engines, _tables
 from shipcalc.fuel._designs import CARGO, MEASURES, TANKERS, TYPES
-from shipcalc.fuel._inferring import LISTED_ENGINE, Model, infer
+from shipcalc.fuel._inferring import Model, infer
 from shipcalc.fuel._particulars import PARTICULARS, fill_particulars, ship_constants
 
 # The numbers of the result, and the decimals to which an estimate of each is rounded.
@@ -52,8 +52,8 @@ def estimate_particulars(heard: pd.DataFrame, ships: pd.DataFrame | None = None)
         - ``type_chance``: the model's chance that an estimated type is right.
         - ``dwt_low_t``, ``dwt_high_t``: a 90% range of her deadweight.
         - ``fuel_low``, ``fuel_high``: multiply her calculated fuel by these for a 90% range. It
-          was measured on a year's fuel at sea. It includes the error of :func:`hourly` itself,
-          which remains when you list everything.
+          was measured on a year's fuel at sea. Most of it is the error of :func:`hourly` itself,
+          which remains when you list everything. An estimated engine, size or type widens it.
         - ``assumed``: the names of the values that were estimated.
         - ``why_missing``: empty, or why ``hourly(..., fill=True)`` can give her no fuel. Tugs,
           ferries and boats get no estimates, nor does a hull that is like none of the designs.
@@ -255,10 +255,11 @@ def _with_ranges(
     ranges = {}
     for end, outer in (("low", np.minimum), ("high", np.maximum)):
         dwt_end = outer(found[f"dwt_{end}_t"].round(-1), dwt_t)
-        ranges[f"dwt_{end}_t"] = dwt_end.mask(is_listed, dwt_t)
+        ranges[f"dwt_{end}_t"] = dwt_t.where(is_listed, dwt_end)
         factors = errors[f"fuel_{end}"]
-        of_method, widest = factors[LISTED_ENGINE], outer.reduce(factors.to_numpy())
-        unlike = pd.Series(np.where(has_engine, of_method, widest), fleet.index)
-        factor = outer(found[f"fuel_{end}"].fillna(unlike), of_method)
-        ranges[f"fuel_{end}"] = factor.round(3).where(has_fuel)
+        widest = outer.reduce(factors.to_numpy())
+        of_method = fleet["ship_type"].map(factors).astype(float).fillna(factors.median())
+        unlike_any_design = of_method.where(has_engine, widest)
+        factor = outer(found[f"fuel_{end}"].fillna(unlike_any_design), of_method)
+        ranges[f"fuel_{end}"] = pd.Series(factor).round(3).where(has_fuel)
     return fleet.assign(**ranges)

@@ -14,12 +14,10 @@ from shipcalc.fuel._designs import BEAM, DEADWEIGHT, DRAUGHT, LENGTH, MEASURES, 
 LOW, HIGH = 0.05, 0.95
 FITTED_LENGTH_M = (40, 410)
 FITTED_SLENDERNESS = (3.5, 11)  # length over beam
-LISTED_ENGINE = "any, engine listed"  # the row of the errors that no estimate causes
 
 # These are our judgement, and not fitted.
 _FARTHEST = 6  # standard deviations from the nearest design
 _DEEPEST = 1.15  # a draught further beyond her design's is taken as mistyped
-_SMALLEST_REPORTING_GT = 5000
 _SPREAD_BELOW_REPORTING = 0.2  # for each factor of e by which she is smaller
 _MAIN_KG_PER_KWH, _AUX_KG_PER_KWH, _BOILER_KG_PER_KWH = 0.19, 0.195, 0.34
 _USUAL_SPEED = 0.75  # of her design speed
@@ -50,10 +48,9 @@ def infer(known: pd.DataFrame, possible: NDArray[np.bool_], model: Model) -> pd.
     each = _as_each_type(known, np.exp(like.mean), model.engines)
     evidence = like.log_weight + _log_likelihood(known, each)
     is_near = possible & (like.distance <= _FARTHEST)
-    fits = is_near.any(axis=1)
-    chance = softmax(
-        np.where(np.where(fits[:, None], is_near, possible), evidence, -np.inf), axis=1
-    )
+    fits = np.asarray(is_near.any(axis=1))
+    candidates = np.where(fits[:, None], is_near, possible)
+    chance = softmax(np.where(candidates, evidence, -np.inf), axis=1)
     ships, best = np.arange(len(known)), chance.argmax(axis=1)
 
     found = pd.DataFrame({name: values[ships, best] for name, values in each.items()}, known.index)
@@ -86,7 +83,7 @@ def _as_each_type(
     known: pd.DataFrame, measures: NDArray, engines: pd.DataFrame
 ) -> dict[str, NDArray]:
     """Each particular, with a row for each ship and a column for each type that she might be."""
-    laws = engines.set_index("ship_type")
+    laws = {law["ship_type"]: law for _, law in engines.iterrows()}
     listed = [known[name].to_numpy() for name in ("power_kw", "design_speed_kn")]
     columns = []
     for number, ship_type in enumerate(TYPES):
@@ -98,10 +95,7 @@ def _as_each_type(
         size = sizes[_engines.size_column(ship_type)]
         rows = _tables.class_rows("ship_classes", np.array(ship_type, dtype=object), size)
         correction = _tables.correction(rows)
-        typical_kw, level = (
-            _engines.power_law(laws.loc[ship_type], name, area_m2, dwt_t)
-            for name in ("power", "level")
-        )
+        typical_kw, level = _engines.typical(laws[ship_type], area_m2, dwt_t, own[:, TONNAGE])
         engine = _engines.complete(typical_kw, level, correction, *listed)
         aux_kw, boiler_kw = (
             _tables.power_by_phase(machine, rows)[:, _tables.AT_SEA]
@@ -162,14 +156,14 @@ def _fuel_errors(
     kg_per_h = each["level"] * usual_kn**3 * _MAIN_KG_PER_KWH + each["others_kg_per_h"]
     other_type = np.log(kg_per_h / kg_per_h[ships, best, None])
 
-    has_engine = known[["power_kw", "design_speed_kn"]].notna().all(axis=1).to_numpy()[:, None]
-    low, high = (
-        np.log(np.where(has_engine, errors.loc[LISTED_ENGINE, name], _by_type(errors, name)))
-        for name in ("fuel_low", "fuel_high")
-    )
-    measured = ((high - low) / (ndtri(HIGH) - ndtri(LOW))) ** 2
-    # The errors were measured on ships of known length and beam, large enough to report.
+    low, high = (np.log(_by_type(errors, name)) for name in ("fuel_low", "fuel_high"))
+    of_method = ((high - low) / (ndtri(HIGH) - ndtri(LOW))) ** 2
+    # The measured errors are of estimated engines, but true ones do no better. So the miss of an
+    # engine is added again, which errs on the wide side.
+    of_engine = _by_type(errors, "engine_spread") ** 2
+    # Those errors were measured on ships of known length and beam, large enough to report.
     of_size = (np.sqrt(variance[..., LENGTH]) + np.sqrt(variance[..., BEAM])) ** 2
-    smallness = np.maximum(np.log(_SMALLEST_REPORTING_GT / each["gross_tonnage"]), 0)
-    unmeasured = of_size + (_SPREAD_BELOW_REPORTING * smallness) ** 2
-    return other_type + (low + high) / 2, measured + np.where(has_engine, 0, unmeasured)
+    smallness = np.maximum(np.log(_engines.SMALLEST_REPORTING_GT / each["gross_tonnage"]), 0)
+    of_estimates = of_engine + of_size + (_SPREAD_BELOW_REPORTING * smallness) ** 2
+    share_estimated = known[["power_kw", "design_speed_kn"]].isna().to_numpy().mean(axis=1)
+    return other_type + (low + high) / 2, of_method + share_estimated[:, None] * of_estimates
