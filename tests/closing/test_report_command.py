@@ -78,6 +78,7 @@ def test_estimates_are_marked_and_widen_the_range_and_the_list_wins(made):
     assert ["power_kw" in ship["assumed"] for ship in (listed, partly, unlisted)] == [0, 0, 1]
     width = ships["co2_high_t"] / ships["co2_low_t"]
     assert 1 < width[listed.name] < width[unlisted.name]
+    assert "2 rows, and covers 2 of the ships" in " ".join(sheet(made / "report", "text")["text"])
 
 
 def test_every_ship_has_fuel_or_a_reason(made):
