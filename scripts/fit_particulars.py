@@ -17,7 +17,7 @@ from sklearn.mixture import GaussianMixture
 import shipcalc
 from shipcalc import datasets, fuel, real
 from shipcalc.fuel import _engines
-from shipcalc.fuel._designs import MEASURES, PAIRS, TYPES
+from shipcalc.fuel._designs import MEASURES, OFFSHORE, PAIRS, TYPES
 from shipcalc.fuel._estimating import estimate_with
 from shipcalc.fuel._inferring import HIGH, LOW, Model, is_fitted_shape
 
@@ -39,6 +39,7 @@ LEAST_SPREAD = np.array(
 # The efficiency index of these types gives design speeds that no such ship has.
 NO_USABLE_INDEX = ("Liquefied gas tanker", "Refrigerated bulk", "Ro-Ro")
 DESIGN_OVER_MEAN_SPEED = 1.3  # as for bulk carriers, which are built for 14.3 kn and report 11
+SUPPLY_BOATS = ["Offshore Tug/Supply Ship", "Offshore Support Vessel"]
 REGISTER = {"IMO.Number": "imo", "LOA..m.": "loa_m", "Beam.Mld..m.": "beam_m", "Dwt": "dwt_t"}
 REGISTER |= {"Draught..m.": "design_draught_m", "GT": "gross_tonnage"}
 REGISTER |= {"ME_W_ref_first": "power_kw", "Service.Speed..knots.": "design_speed_kn"}
@@ -50,6 +51,7 @@ def load_ships() -> pd.DataFrame:
     register = pd.concat(pd.read_csv(file, usecols=list(REGISTER)) for file in files)
     register = register.rename(columns=REGISTER).assign(ship_type="Bulk carrier")
     fleet = real.fleet()[["imo", "ship_type", *MEASURES]]
+    fleet["ship_type"] = fleet["ship_type"].replace(SUPPLY_BOATS, OFFSHORE)
     every = pd.concat([register, fleet], ignore_index=True)
     # Sisters have the same gross tonnage, or nearly, and so fall in the same part.
     every["part"] = every["gross_tonnage"] // 100 % PARTS
@@ -57,7 +59,8 @@ def load_ships() -> pd.DataFrame:
     ships = ships.drop_duplicates("imo").dropna(subset=list(MEASURES))
     fullness = ships.eval("dwt_t / (loa_m * beam_m * design_draught_m)")
     is_sound = is_fitted_shape(ships["loa_m"], ships["beam_m"]) & fullness.between(0.12, 0.95)
-    return ships[is_sound & ships["ship_type"].isin(TYPES)].sort_values("imo", ignore_index=True)
+    is_wanted = is_sound & ships["ship_type"].isin([*TYPES, OFFSHORE])
+    return ships[is_wanted].sort_values("imo", ignore_index=True)
 
 
 def load_reports(ships: pd.DataFrame) -> pd.DataFrame:
@@ -67,7 +70,8 @@ def load_reports(ships: pd.DataFrame) -> pd.DataFrame:
     mrv["sea_kg_per_nm"] = mrv["fuel_kg_per_nm"] * (1 - mrv["co2_at_berth_t"] / mrv["co2_t"])
     mrv["index"] = mrv["efficiency_g_per_t_nm"].where(mrv["efficiency_kind"] == "EIV")
     sound = mrv.query("8 <= speed_kn <= 25 and distance_nm >= 2000 and 10 <= sea_kg_per_nm <= 1000")
-    return sound[["imo", "speed_kn", "sea_kg_per_nm", "index"]].merge(ships, on="imo")
+    traders = ships[ships["ship_type"] != OFFSHORE]
+    return sound[["imo", "speed_kn", "sea_kg_per_nm", "index"]].merge(traders, on="imo")
 
 
 def fit_designs(ships: pd.DataFrame) -> pd.DataFrame:
@@ -188,7 +192,7 @@ def measure_errors(ships: pd.DataFrame, reports: pd.DataFrame) -> pd.DataFrame:
         "fuel_high": ratio.quantile(HIGH),
         "engine_spread": (high - low) / (ndtri(HIGH) - ndtri(LOW)),
     }
-    return pd.DataFrame(errors).round(3).reset_index()
+    return pd.DataFrame(errors).drop(OFFSHORE).round(3).reset_index()
 
 
 def fit() -> Model:

@@ -15,6 +15,7 @@ from scipy.special import logsumexp, ndtr
 CARGO = ("Bulk carrier", "Container", "General cargo", "Refrigerated bulk", "Ro-Ro", "Vehicle")
 TANKERS = ("Chemical tanker", "Liquefied gas tanker", "Oil tanker")
 TYPES = (*CARGO, *TANKERS)
+OFFSHORE = "Offshore"  # supply boats, which often send "cargo", have designs only to be told apart
 MEASURES = ("loa_m", "beam_m", "design_draught_m", "dwt_t", "gross_tonnage")
 LENGTH, BEAM, DRAUGHT, DEADWEIGHT, TONNAGE = range(len(MEASURES))
 PAIRS = {
@@ -29,7 +30,7 @@ _SHIPS_AT_ONCE = 250
 
 @dataclass(frozen=True)
 class Likeness:
-    """What each ship would be, were she of each of `TYPES`. The first axes are ship and type."""
+    """What each ship would be, were she of each type. The first axes are ship and type."""
 
     log_weight: NDArray[np.float64]  # how common ships with her measures are in that type
     distance: NDArray[np.float64]  # to the nearest design, in standard deviations
@@ -37,15 +38,18 @@ class Likeness:
     variance: NDArray[np.float64]
 
 
-def compare(measures: NDArray[np.float64], designs: pd.DataFrame) -> Likeness:
+def compare(
+    measures: NDArray[np.float64], designs: pd.DataFrame, types: tuple[str, ...] = TYPES
+) -> Likeness:
     """Compare ships with every design. `measures` has a column for each of `MEASURES`, or NaN."""
+    designs = designs[designs["ship_type"].isin(types)]
     centre = np.log(designs[list(MEASURES)].to_numpy())
     covariance = _covariance(designs)
     log_ships = np.log(designs["ships"].to_numpy())
-    members = [np.flatnonzero(designs["ship_type"] == name) for name in TYPES]
+    members = [np.flatnonzero(designs["ship_type"] == name) for name in types]
 
-    log_weight, nearest = np.empty((2, len(measures), len(TYPES)))
-    mean, variance = np.empty((2, len(measures), len(TYPES), len(MEASURES)))
+    log_weight, nearest = np.empty((2, len(measures), len(types)))
+    mean, variance = np.empty((2, len(measures), len(types), len(MEASURES)))
     for start in range(0, len(measures), _SHIPS_AT_ONCE):
         block = slice(start, start + _SHIPS_AT_ONCE)
         density, distance, expected, spread = _condition(measures[block], centre, covariance)

@@ -56,7 +56,8 @@ def estimate_particulars(heard: pd.DataFrame, ships: pd.DataFrame | None = None)
           which remains when you list everything. An estimated engine, size or type widens it.
         - ``assumed``: the names of the values that were estimated.
         - ``why_missing``: empty, or why ``hourly(..., fill=True)`` can give her no fuel. Tugs,
-          ferries and boats get no estimates, nor does a hull that is like none of the designs.
+          ferries and boats get no estimates. Nor does a hull that is like none of the designs, or
+          one that sends "cargo" and has the shape of an offshore supply boat.
 
     Raises
     ------
@@ -106,8 +107,12 @@ def estimate_with(model: Model, heard: pd.DataFrame, ships: pd.DataFrame | None)
     known["dwt_t"] = known["dwt_t"].mask(has_no_size, implied_t)
     dimensions = sent[["loa_m", "beam_m"]]
     found = _estimates(known.fillna(dimensions), possible, model)
+    is_offshore = sent.index.isin(found.index[found["is_offshore"]])
+    found = found[found["fits"]]
     # Where the crew's length and beam make no sense, the user's list may still tell her size.
-    second_try = _estimates(known, possible & ~sent.index.isin(found.index)[:, None], model)
+    is_settled = sent.index.isin(found.index) | is_offshore
+    second_try = _estimates(known, possible & ~is_settled[:, None], model)
+    second_try = second_try[second_try["fits"]]
     dimensions = dimensions.drop(second_try.index)
     found = pd.concat([found, second_try]).reindex(sent.index)
 
@@ -115,7 +120,7 @@ def estimate_with(model: Model, heard: pd.DataFrame, ships: pd.DataFrame | None)
     fleet["imo"] = sent["imo"].fillna(listed["imo"])
     fleet["name"] = listed["name"].fillna(sent["name"])
     fleet = _with_estimates(fleet, found)
-    fleet["why_missing"] = _why_missing(fleet, possible.any(axis=1), is_listed_twice)
+    fleet["why_missing"] = _why_missing(fleet, possible.any(axis=1), is_offshore, is_listed_twice)
     fleet = _with_ranges(fleet, found, listed, model.errors.set_index("ship_type"))
 
     first = ["mmsi", "imo", "name", "ship_type", *_DECIMALS]
@@ -185,14 +190,13 @@ def _possible_types(stated_type: pd.Series, listed: pd.DataFrame) -> NDArray[np.
 
 
 def _estimates(known: pd.DataFrame, possible: NDArray[np.bool_], model: Model) -> pd.DataFrame:
-    """The estimates for those ships that have a type, a size, and a shape like some design."""
+    """The estimates for those ships that have a type and a size."""
     wanted = possible.any(axis=1) & known[_SIZES].notna().any(axis=1).to_numpy()
     # Values far beyond any ship's are refused here, before they can overflow.
     measures = known[list(MEASURES)]
     wanted &= ~((measures < 1) | (measures > 1e6)).any(axis=1).to_numpy()
     with np.errstate(over="ignore", under="ignore"):
-        found = infer(known[wanted], possible[wanted], model)
-    return found[found["fits"]]
+        return infer(known[wanted], possible[wanted], model)
 
 
 def _with_estimates(fleet: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
@@ -220,7 +224,9 @@ def _with_estimates(fleet: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     return fleet
 
 
-def _why_missing(fleet: pd.DataFrame, is_merchant: NDArray, is_listed_twice: NDArray) -> NDArray:
+def _why_missing(
+    fleet: pd.DataFrame, is_merchant: NDArray, is_offshore: NDArray, is_listed_twice: NDArray
+) -> NDArray:
     """Why the fuel model will leave each ship out, or "" if it will not."""
     lacking = ship_constants(fleet, fill=True)["reason"].to_numpy()
     has_size = fleet[[*_SIZES, "teu", "capacity_cbm"]].notna().any(axis=1)
@@ -240,6 +246,7 @@ def _why_missing(fleet: pd.DataFrame, is_merchant: NDArray, is_listed_twice: NDA
             pd.Series(lacking, dtype="str").str.contains("engine_type")
         ),
         "no length": ~has_size,
+        "shaped like an offshore supply boat": is_offshore,
     }
     conditions = [np.asarray(holds, bool) for holds in cases.values()]
     return np.select(conditions, list(cases), "size or shape unlike the ships fitted")

@@ -5,11 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri, softmax
+from scipy.special import expit, logsumexp, ndtr, ndtri, softmax
 
 from shipcalc import datasets
 from shipcalc.fuel import _designs, _engines, _tables
-from shipcalc.fuel._designs import BEAM, DEADWEIGHT, DRAUGHT, LENGTH, MEASURES, TONNAGE, TYPES
+from shipcalc.fuel._designs import (
+    BEAM,
+    CARGO,
+    DEADWEIGHT,
+    DRAUGHT,
+    LENGTH,
+    MEASURES,
+    OFFSHORE,
+    TONNAGE,
+    TYPES,
+)
 
 LOW, HIGH = 0.05, 0.95
 FITTED_LENGTH_M = (40, 410)
@@ -21,6 +31,8 @@ _DEEPEST = 1.15  # a draught further beyond her design's is taken as mistyped
 _SPREAD_BELOW_REPORTING = 0.2  # for each factor of e by which she is smaller
 _MAIN_KG_PER_KWH, _AUX_KG_PER_KWH, _BOILER_KG_PER_KWH = 0.19, 0.195, 0.34
 _USUAL_SPEED = 0.75  # of her design speed
+_OFFSHORE_SENDING_CARGO = 0.3  # the others send "tug" or "other"
+_EMPTY_HALF_THE_TIME = ("Bulk carrier", "General cargo", "Chemical tanker", "Oil tanker")
 
 
 @dataclass(frozen=True)
@@ -39,7 +51,7 @@ class Model:
 
 
 def infer(known: pd.DataFrame, possible: NDArray[np.bool_], model: Model) -> pd.DataFrame:
-    """The particulars of each ship, and whether she `fits` any design.
+    """The particulars of each ship, whether she `fits` any design, and whether she `is_offshore`.
 
     `known` has the `MEASURES` and ``teu capacity_cbm power_kw design_speed_kn draught_m
     top_speed_kn``, with gaps. `possible` says which of `TYPES` each ship may be: at least one.
@@ -55,8 +67,10 @@ def infer(known: pd.DataFrame, possible: NDArray[np.bool_], model: Model) -> pd.
 
     found = pd.DataFrame({name: values[ships, best] for name, values in each.items()}, known.index)
     found["ship_type"] = np.array(TYPES)[best]
-    found["type_chance"] = chance[ships, best]
-    found["fits"] = fits & is_fitted_shape(found["loa_m"], found["beam_m"])
+    offshore = _offshore_chance(known, possible, like, model.designs)
+    found["type_chance"] = chance[ships, best] * (1 - offshore)
+    found["is_offshore"] = offshore > 0.5
+    found["fits"] = fits & is_fitted_shape(found["loa_m"], found["beam_m"]) & ~found["is_offshore"]
     is_deeper = (known["draught_m"] / found["design_draught_m"]).between(1, _DEEPEST)
     found["design_draught_m"] = found["design_draught_m"].mask(is_deeper, known["draught_m"])
 
@@ -73,6 +87,17 @@ def infer(known: pd.DataFrame, possible: NDArray[np.bool_], model: Model) -> pd.
 def is_fitted_shape(loa_m: pd.Series, beam_m: pd.Series) -> pd.Series:
     """Whether a hull's length and slenderness are within those of the ships fitted."""
     return loa_m.between(*FITTED_LENGTH_M) & (loa_m / beam_m).between(*FITTED_SLENDERNESS)
+
+
+def _offshore_chance(
+    known: pd.DataFrame, possible: NDArray[np.bool_], like: _designs.Likeness, designs: pd.DataFrame
+) -> NDArray[np.float64]:
+    """The chance that a ship known only as "cargo" is a supply boat, which is short and wide."""
+    is_cargo = np.isin(TYPES, CARGO)
+    boats = _designs.compare(known[list(MEASURES)].to_numpy(), designs, (OFFSHORE,))
+    log_odds = boats.log_weight[:, 0] - logsumexp(like.log_weight[:, is_cargo], axis=1)
+    may_be = possible[:, is_cargo].all(axis=1) & (boats.distance[:, 0] <= _FARTHEST)
+    return np.where(may_be, expit(log_odds + np.log(_OFFSHORE_SENDING_CARGO)), 0)
 
 
 def _by_type(table: pd.DataFrame, column: str) -> NDArray[np.float64]:
@@ -134,10 +159,12 @@ def _log_likelihood(known: pd.DataFrame, each: dict[str, NDArray]) -> NDArray[np
     share = top_kn / each["typical_kn"]
     speed = (_bell(share, 0.9, 0.1) + ndtr((0.9 - share) / 0.1)) / each["typical_kn"] + 1e-3
     speed = np.where(top_kn < 10, np.nan, speed)  # every type goes as slowly in port
-    # She floats anywhere between about half her design draught and all of it.
+    # She floats anywhere between her design draught and a lightest one, which is about half of it
+    # for the types that sail back empty.
+    lightest = np.where(np.isin(TYPES, _EMPTY_HALF_THE_TIME), 0.47, 0.6)
     share = draught_m / each["design_draught_m"]
-    afloat = ndtr((share - 0.47) / 0.06) * ndtr((1.04 - share) / 0.06)
-    draught = afloat / each["design_draught_m"] + 3e-3
+    afloat = ndtr((share - lightest) / 0.06) * ndtr((1.04 - share) / 0.06)
+    draught = afloat / ((1.04 - lightest) * each["design_draught_m"]) + 3e-4
     design_speed = _bell(np.log(listed_kn / each["typical_kn"]), 0, 0.1) + 0.02
     power = _bell(np.log(listed_kw / each["typical_kw"]), 0, 0.25) + 0.02
     return np.nansum(np.log([speed, draught, design_speed, power]), axis=0)
