@@ -46,6 +46,7 @@ parts:
   - caption: Putting it together
     chapters:
       - file: notebooks/closing/one_voyage
+      - file: notebooks/closing/ais_alone
       - file: notebooks/closing/own_data
       - file: book/teaching
   - caption: Reference
