@@ -60,4 +60,5 @@ parts:
       - file: book/performance
       - file: book/api
       - file: book/architecture
+      - file: book/reusing
       - file: book/references

@@ -1,5 +1,6 @@
 """What the notebooks use to show their results. Importing it sets the book's plot style."""
 
+from shipcalc.book._checking import check
 from shipcalc.book._comparison import Paper
 from shipcalc.book._display import figure, glue, table
 from shipcalc.book._estimates import Estimate, resample, within_rounding
@@ -15,6 +16,7 @@ __all__ = [
     "OwnAis",
     "Paper",
     "Report",
+    "check",
     "figure",
     "glue",
     "resample",

@@ -45,6 +45,12 @@ def note_if_numbers_changed(numbers: Shown) -> None:
     _note(numbers, alike)
 
 
+def published_numbers() -> Shown:
+    """Return the numbers that the published notebooks name. A reused name keeps only one."""
+    calls = (shown for kind, shown in _published(datasets.book_root()) if kind == "glue")
+    return {name: text for shown in calls for name, text in shown.items()}
+
+
 def _note(ours: Shown, candidates: list[Shown], ending: str = "") -> None:
     changes = min((_changes(then, ours) for then in candidates), key=len, default=[])
     if changes:

@@ -1,4 +1,4 @@
-"""Notebooks to use away from the site: plain Markdown, and for students no solutions."""
+"""Notebooks to use away from the site: plain Markdown, and for students no answers."""
 
 import re
 from pathlib import Path
@@ -37,6 +37,17 @@ _DIRECTIVE = re.compile(
     r"^(`{3,}|:{3,})\{([\w-]+)\} *(.*)\n((?::[\w-]+:.*\n)*)((?:.*\n)*?)\1[ \t]*$", re.MULTILINE
 )
 _SOLUTION_MARK = re.compile(r"^```\{solution-(start|end)\}.*\n(?:.*\n)*?```[ \t]*$", re.MULTILINE)
+# The answer runs up to the box "Before you start". A chapter without one has a single paragraph.
+_ANSWER = re.compile(
+    r"^\*\*The answer\.\*\*(?:(?:(?!^#).)*?(?=\n\n> )|.*?(?=\n\n|\Z))", re.MULTILINE | re.DOTALL
+)
+_GUESS = "**Your guess.** Before you run anything, write down the answer that you expect."
+_JUDGE = "From what you have seen, is the paper right? Decide first, and then run any cells below."
+_TASKS = {
+    "## The verdict": _JUDGE,
+    "## The verdicts": _JUDGE,
+    "## Key points": "Write three key points of your own. Was your guess at the start right?",
+}
 
 
 def plain(notebook: NotebookNode, root: Path, *, repository: str = "") -> NotebookNode:
@@ -91,7 +102,7 @@ def _plain_markdown(text: str, glued: dict[str, str], cited: dict[str, str]) -> 
 
 
 def without_solutions(notebook: NotebookNode) -> NotebookNode:
-    """Return a copy with an empty cell in place of each solution."""
+    """Return a copy with no solutions. An exercise with no starter code gets an empty cell."""
     copy, cells, inside = _prose.with_exercise_boxes(notebook), [], False
     for cell in copy.cells:
         if cell.cell_type != "markdown":
@@ -101,21 +112,45 @@ def without_solutions(notebook: NotebookNode) -> NotebookNode:
         for position, piece in enumerate(_SOLUTION_MARK.split(cell.source)):
             if position % 2:
                 inside = piece == "start"
-                cells += [new_code_cell("# Your answer")] if inside else []
+                has_starter = cells and "starter" in cells[-1].metadata.get("tags", [])
+                cells += [new_code_cell("# Your answer")] if inside and not has_starter else []
             elif piece.strip() and not inside:
                 cells.append(new_markdown_cell(piece.strip()))
     copy.cells = cells
     return copy
 
 
+def without_conclusions(notebook: NotebookNode) -> NotebookNode:
+    """Return a copy that asks the student for the chapter's answer, verdicts and key points.
+
+    All code stays, so that running it still gives the verdicts.
+    """
+    copy, cells, concluding = nbformat.from_dict(notebook), [], False
+    for cell in copy.cells:
+        if cell.cell_type == "markdown":
+            text = _prose.CLAIMS.sub("", _ANSWER.sub(_GUESS, cell.source))
+            kept = []
+            for section in re.split(r"(?m)^(?=## )", text):
+                heading = section.partition("\n")[0]
+                if heading.startswith("## "):
+                    concluding = heading in _TASKS
+                    kept += [f"{heading}\n\n{_TASKS[heading]}\n\n"] if concluding else []
+                kept += [] if concluding else [section]
+            cell.source = "".join(kept).strip()
+        if cell.source or cell.cell_type != "markdown":
+            cells.append(cell)
+    copy.cells = cells
+    return copy
+
+
 def write_exercises(root: Path, target: Path) -> list[Path]:
-    """Write every notebook of the book in `root` to `target`, without solutions or outputs."""
+    """Write every notebook of the book in `root` to `target`, without answers or outputs."""
     handouts = {}
     for source in _notebooks.sources(root):
         notebook = _notebooks.read_source(source)
         if "{glue:text}" in source.read_text(encoding="utf-8"):  # Only outputs hold these numbers.
             _stored.take_stored_outputs(notebook, source, root)
-        handout = plain(without_solutions(notebook), root)
+        handout = plain(without_solutions(without_conclusions(notebook)), root)
         for cell in _notebooks.code_cells(handout):
             cell.outputs, cell.execution_count = [], None
         file = target / source.relative_to(root / "notebooks").with_suffix(".ipynb")

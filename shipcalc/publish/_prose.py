@@ -31,6 +31,7 @@ _AS_STORED = (
     "its cell says so.*"
 )
 _SOLUTION = "#### Solution"
+_END_OF_BOX = "````\n"
 _END_OF_SOLUTION = "```{solution-end}\n```\n"
 _GLUE_ROLE = re.compile(r"\{glue:text\}`(\w+)`")
 
@@ -101,24 +102,28 @@ def fill_references(text: str, bibliography: Path) -> str:
 
 
 def with_exercise_boxes(notebook: NotebookNode, label_prefix: str = "") -> NotebookNode:
-    """Return a copy whose exercises are directives. A solution runs up to the next heading."""
+    """Return a copy whose exercises are directives. A solution runs up to the next heading.
+
+    An exercise's box ends at its solution, or at a cell of starter code before that.
+    """
     copy, label, solving = nbformat.from_dict(notebook), "", False
     for cell in copy.cells:
         if cell.cell_type != "markdown":
             continue
-        lines = []
+        lines, in_box = [], False
         for line in cell.source.split("\n"):
             if solving and re.match("#{2,3} ", line):
                 lines.append(_END_OF_SOLUTION)
                 solving = False
             if exercise := EXERCISE.match(line):
                 title, label = exercise[1], label_prefix + exercise[2]
-                line = f"````{{exercise}} {title}\n:label: {label}"
+                line, in_box = f"````{{exercise}} {title}\n:label: {label}", True
             elif label and line == _SOLUTION:
-                line = f"````\n\n```{{solution-start}} {label}\n:class: dropdown\n```"
-                label, solving = "", True
+                line = f"```{{solution-start}} {label}\n:class: dropdown\n```"
+                lines += [_END_OF_BOX] * in_box
+                label, solving, in_box = "", True, False
             lines.append(line)
-        cell.source = "\n".join(lines)
+        cell.source = "\n".join(lines + [_END_OF_BOX] * in_box)
     if solving:
         copy.cells.append(nbformat.v4.new_markdown_cell(_END_OF_SOLUTION))
     return copy

@@ -21,11 +21,9 @@ from shipcalc.publish._gathering import claims, scoreboard
 from shipcalc.publish._layout import book_files, files_in
 from shipcalc.publish._notebooks import BookError
 
-NOTICE = """```{{admonition}} These outputs are stored, not rerun
-:class: warning
-This page needs outside data that were absent when the site was built, so it shows the outputs \
-of its last full run. To rerun it, use `shipcalc fetch {sets}` and build the book again.
-```"""
+NOTICE = """<p class="sc-note">This page shows the results of its last full run, on data \
+that must be downloaded. To rerun it yourself, use <code>shipcalc fetch {sets}</code> and build \
+the book again.</p>"""
 
 
 def build(root: Path, *, fresh: bool = False, repository: str = "") -> Path:

@@ -97,7 +97,8 @@ def test_without_outside_data_the_stored_outputs_show_under_a_notice(book):
     sample.unlink()
     site.build(book.root)
     html = book.built("notebooks/part/real.html")
-    assert "These outputs are stored, not rerun" in html
+    assert "shows the results of its last full run" in html
+    assert "admonition warning" not in html
     assert "as stored" in html
 
     book.write("conftest.py", (site.datasets.SOURCES / "conftest.py").read_text())
