@@ -17,7 +17,8 @@ LAW_TERMS = ("constant", "area_exponent", "dwt_exponent")
 SMALLEST_REPORTING_GT = 5000
 _LARGEST_KW = 80_000  # about the largest engine built
 _DWT_PER_CBM = 0.58  # a round figure, between ships for natural gas and for petroleum gas
-# Kristensen's three laws for container ships: dwt = factor * teu**exponent, up to a deadweight.
+# Kristensen's three laws for container ships, as data/particulars/README.md cites them:
+# dwt = factor * teu**exponent, up to a deadweight.
 _TEU_LAWS = ((35_000, 15.19, 0.9814), (60_000, 28.81, 0.902), (np.inf, 37.0, 0.875))
 _SPEED_LEEWAY = 1.25  # how far a listed power may move the design speed from that of her kind
 
@@ -94,5 +95,6 @@ def complete(
     implied_kn = np.cbrt(np.where(np.isnan(power_kw), typical_kw, power_kw) * correction / level)
     implied_kn = np.clip(implied_kn, typical_kn / _SPEED_LEEWAY, typical_kn * _SPEED_LEEWAY)
     speed_kn = np.where(np.isnan(speed_kn), implied_kn, speed_kn)
-    power_kw = np.where(np.isnan(power_kw), level * speed_kn**3 / correction, power_kw)
+    implied_kw = np.minimum(level * speed_kn**3 / correction, _LARGEST_KW)
+    power_kw = np.where(np.isnan(power_kw), implied_kw, power_kw)
     return Engine(power_kw, speed_kn, power_kw * correction / speed_kn**3)

@@ -21,6 +21,10 @@ _DECIMALS |= {"gross_tonnage": -1, "design_draught_m": 2, "design_speed_kn": 2, 
 _RANGES = ["dwt_low_t", "dwt_high_t", "fuel_low", "fuel_high"]
 _SIZES = ["loa_m", "dwt_t", "gross_tonnage"]
 _FASTEST_KN = 32  # no cargo ship of ours goes faster, so such a top speed is a fault
+_FASTEST_BULKER_KN = 22
+_SURELY_TRADING_T = 5000  # few ships that can carry so much are not cargo ships or tankers
+_MISTYPED = 0.2  # a length or beam so far from what her listed size implies is replaced
+_CAPACITY_RANGE = 1.3  # how far deadweight may lie from what a capacity implies, by our judgement
 
 
 def estimate_particulars(heard: pd.DataFrame, ships: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -40,7 +44,8 @@ def estimate_particulars(heard: pd.DataFrame, ships: pd.DataFrame | None = None)
     ships : DataFrame, optional
         Your own list, as from :func:`shipcalc.read_ships`, of any ships and with any columns. It
         joins by IMO number, else by MMSI. Each value in it is kept, and informs the estimates of
-        the others. Only a type as broad as "Cargo" or "Tanker" is narrowed.
+        the others. Only a type as broad as "Cargo" or "Tanker" is narrowed. A ship of no stated
+        type is taken to trade if you list a ``teu``, or a ``dwt_t`` of 5,000 or more.
 
     Returns
     -------
@@ -93,33 +98,31 @@ def estimate_with(model: Model, heard: pd.DataFrame, ships: pd.DataFrame | None)
     """`estimate_particulars` with any model, so that one can be tried before it is stored."""
     require_columns("heard", heard, ["mmsi"])
     sent = _as_sent(heard)
-    listed, is_listed_twice = _listed(sent, ships)
+    ships = as_ships(pd.DataFrame({"mmsi": []}) if ships is None else ships)
+    listed, rows = _listed(sent, ships)
+    is_listed_twice = rows == LISTED_TWICE
     stated_type = listed["ship_type"].fillna(sent["ship_type"])
     possible = _possible_types(stated_type, listed) & ~is_listed_twice[:, None]
 
     known = listed[list(_DECIMALS)].join(sent[["draught_m", "top_speed_kn"]])
-    implied_t = _engines.dwt_from_capacity(
-        np.where(possible.sum(axis=1) == 1, np.array(TYPES)[possible.argmax(axis=1)], ""),
-        known["teu"].to_numpy(),
-        known["capacity_cbm"].to_numpy(),
-    )
-    has_no_size = known[_SIZES].isna().all(axis=1) & sent["loa_m"].isna()
-    known["dwt_t"] = known["dwt_t"].mask(has_no_size, implied_t)
     dimensions = sent[["loa_m", "beam_m"]]
     found = _estimates(known.fillna(dimensions), possible, model)
     is_offshore = sent.index.isin(found.index[found["is_offshore"]])
     found = found[found["fits"]]
-    # Where the crew's length and beam make no sense, the user's list may still tell her size.
+
+    # Where the crew's length and beam are missing or make no sense, the list may tell her size.
     is_settled = sent.index.isin(found.index) | is_offshore
-    second_try = _estimates(known, possible & ~is_settled[:, None], model)
-    second_try = second_try[second_try["fits"]]
-    dimensions = dimensions.drop(second_try.index)
+    second_try = _estimates_from_list(known, possible & ~is_settled[:, None], model)
     found = pd.concat([found, second_try]).reindex(sent.index)
+    apart = (dimensions / second_try[["loa_m", "beam_m"]] - 1).abs().reindex(sent.index)
+    dimensions = dimensions.mask(apart > _MISTYPED)
 
     fleet = listed.fillna(dimensions).assign(mmsi=sent["mmsi"], ship_type=stated_type)
     fleet["imo"] = sent["imo"].fillna(listed["imo"])
     fleet["name"] = listed["name"].fillna(sent["name"])
     fleet = _with_estimates(fleet, found)
+    # Some slips show only once her type and size are known.
+    refuse_wrong_units(fleet[rows >= 0].set_axis(ships.index[rows[rows >= 0]]))
     fleet["why_missing"] = _why_missing(fleet, possible.any(axis=1), is_offshore, is_listed_twice)
     fleet = _with_ranges(fleet, found, listed, model.errors.set_index("ship_type"))
 
@@ -150,9 +153,8 @@ def _sent_type(text: str) -> str | None:
     return named if named in TYPES else ais_ship_type(text)
 
 
-def _listed(sent: pd.DataFrame, ships: pd.DataFrame | None) -> tuple[pd.DataFrame, NDArray]:
-    """The user's row for each hull, empty if there is none, and whether there are two at odds."""
-    ships = as_ships(pd.DataFrame({"mmsi": []}) if ships is None else ships)
+def _listed(sent: pd.DataFrame, ships: pd.DataFrame) -> tuple[pd.DataFrame, NDArray]:
+    """The user's row for each hull, empty if there is none, and its place as from `match_ships`."""
     if "mmsi" not in ships and "imo" not in ships:
         raise ValueError("ships must have a column mmsi or imo, to say which ship each row is")
     rows = match_ships(sent, ships, [*PARTICULARS, "loa_m", "beam_m", "gross_tonnage"])
@@ -163,7 +165,7 @@ def _listed(sent: pd.DataFrame, ships: pd.DataFrame | None) -> tuple[pd.DataFram
         **{name: numbers(listed, name, above=0) for name in _DECIMALS},
         **labels.astype({"imo": "Int64", "name": "str", "ship_type": "str"}),
     )
-    return listed, rows == LISTED_TWICE
+    return listed, rows
 
 
 def _types_meant(text: str) -> tuple[str, ...]:
@@ -183,10 +185,17 @@ def _possible_types(stated_type: pd.Series, listed: pd.DataFrame) -> NDArray[np.
     codes, texts = pd.factorize(stated_type)
     meant = [np.isin(TYPES, _types_meant(text)) for text in texts]
     possible = np.array([*meant, np.zeros(len(TYPES), bool)])[codes]
-    # A cargo ship of which the user gives a capacity in containers, and no type, carries those.
-    is_container = np.array(TYPES) == "Container"
-    has_teu = listed["teu"].notna().to_numpy() & possible[:, is_container].any(axis=1)
-    return np.where(has_teu[:, None], is_container, possible)
+    is_trading = (listed["dwt_t"] >= _SURELY_TRADING_T) | listed["teu"].notna()
+    possible[(stated_type.isna() & is_trading).to_numpy()] = True
+
+    # A listed value rules out the types that cannot have it, as long as one is left.
+    clues = [
+        (listed["teu"].notna(), np.isin(TYPES, "Container")),
+        (listed["design_speed_kn"] > _FASTEST_BULKER_KN, ~np.isin(TYPES, "Bulk carrier")),
+    ]
+    for holds, suits in clues:
+        possible[holds.to_numpy() & (possible & suits).any(axis=1)] &= suits
+    return possible
 
 
 def _estimates(known: pd.DataFrame, possible: NDArray[np.bool_], model: Model) -> pd.DataFrame:
@@ -197,6 +206,23 @@ def _estimates(known: pd.DataFrame, possible: NDArray[np.bool_], model: Model) -
     wanted &= ~((measures < 1) | (measures > 1e6)).any(axis=1).to_numpy()
     with np.errstate(over="ignore", under="ignore"):
         return infer(known[wanted], possible[wanted], model)
+
+
+def _estimates_from_list(
+    known: pd.DataFrame, possible: NDArray[np.bool_], model: Model
+) -> pd.DataFrame:
+    """The estimates for those ships that fit a design by a listed size, or else by a capacity."""
+    only_type = np.where(possible.sum(axis=1) == 1, np.array(TYPES)[possible.argmax(axis=1)], "")
+    capacities = (known[name].to_numpy() for name in ("teu", "capacity_cbm"))
+    implied_t = pd.Series(_engines.dwt_from_capacity(only_type, *capacities), known.index)
+    implied_t = implied_t.where(known[_SIZES].isna().all(axis=1))
+
+    found = _estimates(known.assign(dwt_t=known["dwt_t"].fillna(implied_t)), possible, model)
+    found = found.assign(
+        dwt_low_t=(implied_t / _CAPACITY_RANGE).reindex(found.index).fillna(found["dwt_low_t"]),
+        dwt_high_t=(implied_t * _CAPACITY_RANGE).reindex(found.index).fillna(found["dwt_high_t"]),
+    )
+    return found[found["fits"]]
 
 
 def _with_estimates(fleet: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
@@ -229,7 +255,8 @@ def _why_missing(
 ) -> NDArray:
     """Why the fuel model will leave each ship out, or "" if it will not."""
     lacking = ship_constants(fleet, fill=True)["reason"].to_numpy()
-    has_size = fleet[[*_SIZES, "teu", "capacity_cbm"]].notna().any(axis=1)
+    has_size = fleet[[*_SIZES, "teu"]].notna().any(axis=1)
+    has_size |= fleet["capacity_cbm"].notna() & (fleet["ship_type"] == "Liquefied gas tanker")
     is_trader = spell_each(fleet["ship_type"], ais_ship_type)
     cases = {
         "in the fleet list twice with different particulars": is_listed_twice,
@@ -237,7 +264,7 @@ def _why_missing(
             match_ships(fleet, fleet, PARTICULARS) == LISTED_TWICE
         ),
         "": lacking == "",
-        "type not sent": fleet["ship_type"].isna(),
+        "type not sent": fleet["ship_type"].isna() & ~is_merchant,
         "the fuel method has no figures for her type": (
             ~is_merchant & pd.Series(is_trader).isin(["cargo", "tanker"])
         ),

@@ -29,9 +29,11 @@ FITTED_SLENDERNESS = (3.5, 11)  # length over beam
 _FARTHEST = 6  # standard deviations from the nearest design
 _DEEPEST = 1.15  # a draught further beyond her design's is taken as mistyped
 _SPREAD_BELOW_REPORTING = 0.2  # for each factor of e by which she is smaller
+_SPREAD_BEYOND_DESIGNS = 2  # of deadweight, likewise, where she is larger than any design
 _MAIN_KG_PER_KWH, _AUX_KG_PER_KWH, _BOILER_KG_PER_KWH = 0.19, 0.195, 0.34
 _USUAL_SPEED = 0.75  # of her design speed
 _OFFSHORE_SENDING_CARGO = 0.3  # the others send "tug" or "other"
+_LONGEST_OFFSHORE_M = 160
 _EMPTY_HALF_THE_TIME = ("Bulk carrier", "General cargo", "Chemical tanker", "Oil tanker")
 
 
@@ -76,6 +78,7 @@ def infer(known: pd.DataFrame, possible: NDArray[np.bool_], model: Model) -> pd.
 
     errors = model.errors.set_index("ship_type")
     dwt_variance = like.variance[..., DEADWEIGHT] * _by_type(errors, "dwt_widening") ** 2
+    dwt_variance += (_SPREAD_BEYOND_DESIGNS * _beyond_designs(each, model.designs)) ** 2
     fuel_mean, fuel_variance = _fuel_errors(known, each, like.variance, best, errors)
     for level, end in ((LOW, "low"), (HIGH, "high")):
         log_dwt = _designs.quantile(level, chance, like.mean[..., DEADWEIGHT], dwt_variance)
@@ -97,7 +100,15 @@ def _offshore_chance(
     boats = _designs.compare(known[list(MEASURES)].to_numpy(), designs, (OFFSHORE,))
     log_odds = boats.log_weight[:, 0] - logsumexp(like.log_weight[:, is_cargo], axis=1)
     may_be = possible[:, is_cargo].all(axis=1) & (boats.distance[:, 0] <= _FARTHEST)
+    may_be &= boats.mean[:, 0, LENGTH] < np.log(_LONGEST_OFFSHORE_M)
     return np.where(may_be, expit(log_odds + np.log(_OFFSHORE_SENDING_CARGO)), 0)
+
+
+def _beyond_designs(each: dict[str, NDArray], designs: pd.DataFrame) -> NDArray[np.float64]:
+    """The logarithm of her length times beam over that of each type's largest design, or 0."""
+    largest_m2 = (designs["loa_m"] * designs["beam_m"]).groupby(designs["ship_type"]).max()
+    ratio = each["loa_m"] * each["beam_m"] / largest_m2[list(TYPES)].to_numpy()
+    return np.maximum(np.log(ratio), 0)
 
 
 def _by_type(table: pd.DataFrame, column: str) -> NDArray[np.float64]:
@@ -157,7 +168,7 @@ def _log_likelihood(known: pd.DataFrame, each: dict[str, NDArray]) -> NDArray[np
     )
     # She was heard at her sea speed, a little below her design speed, or else only going slowly.
     share = top_kn / each["typical_kn"]
-    speed = (_bell(share, 0.9, 0.1) + ndtr((0.9 - share) / 0.1)) / each["typical_kn"] + 1e-3
+    speed = (_bell(share, 0.9, 0.1) + ndtr((0.9 - share) / 0.1)) / each["typical_kn"] + 1e-4
     speed = np.where(top_kn < 10, np.nan, speed)  # every type goes as slowly in port
     # She floats anywhere between her design draught and a lightest one, which is about half of it
     # for the types that sail back empty.
