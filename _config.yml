@@ -40,7 +40,5 @@ sphinx:
       navbar_persistent: []
     language: en
     myst_heading_anchors: 3
-    nb_code_prompt_hide: Hide {type}
-    nb_code_prompt_show: Show {type}
     # Comparisons carry their data in a type of their own, beside the HTML that is shown.
     suppress_warnings: [mystnb.unknown_mime_type]

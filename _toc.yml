@@ -9,6 +9,7 @@ parts:
       - file: book/running
   - caption: Lightship weight
     chapters:
+      - file: book/papers/lightship
       - file: notebooks/lightship/replication
       - file: notebooks/lightship/better_model
       - file: notebooks/lightship/unseen_tankers
@@ -19,12 +20,14 @@ parts:
       - file: notebooks/tracks/tracks
   - caption: Payload
     chapters:
+      - file: book/papers/payload
       - file: notebooks/payload/draught
       - file: notebooks/payload/replication
       - file: notebooks/payload/reported_cargo
       - file: notebooks/payload/real_ships
   - caption: Fuel and CO₂
     chapters:
+      - file: book/papers/emissions
       - file: notebooks/emissions/fuel
       - file: notebooks/emissions/method
       - file: notebooks/emissions/replication
@@ -32,6 +35,7 @@ parts:
       - file: notebooks/emissions/limits
   - caption: Virtual arrival
     chapters:
+      - file: book/papers/arrival
       - file: notebooks/arrival/replication
       - file: notebooks/arrival/cube
       - file: notebooks/arrival/engine_log
@@ -39,6 +43,7 @@ parts:
       - file: notebooks/arrival/your_port
   - caption: Wind and current
     chapters:
+      - file: book/papers/waterway
       - file: notebooks/waterway/drift
       - file: notebooks/waterway/replication
       - file: notebooks/waterway/intervals

@@ -21,6 +21,7 @@ from shipcalc.publish._gathering import claims, scoreboard
 from shipcalc.publish._layout import book_files, files_in
 from shipcalc.publish._notebooks import BookError
 
+PAPER_PAGES = "shipcalc.publish._paper_pages"
 NOTICE = """```{{admonition}} These outputs are stored, not rerun
 :class: warning
 This page needs outside data that were absent when the site was built, so it shows the outputs \
@@ -71,6 +72,8 @@ def _config(root: Path, repository: str) -> dict:
         raise BookError(f"the repository must read https://github.com/OWNER/NAME, not {url!r}")
     config.setdefault("repository", {})["url"] = url
     config.setdefault("html", {}).update(use_repository_button=bool(url))
+    # Added here, because a reader's edited settings may be older than the papers' pages.
+    config.setdefault("sphinx", {}).setdefault("extra_extensions", []).append(PAPER_PAGES)
     return config
 
 

@@ -10,8 +10,8 @@ import yaml
 from nbformat import NotebookNode
 from sphinx_external_toc.parsing import parse_toc_yaml
 
-from shipcalc._core.records import has_changed
-from shipcalc.publish import _notebooks, _prose
+from shipcalc._core.records import COMPARISON, has_changed, outputs
+from shipcalc.publish import _folds, _notebooks, _prose
 from shipcalc.publish._layout import book_files
 from shipcalc.publish._refreshing import prose_filler, quotes_a_change
 
@@ -32,11 +32,11 @@ def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]
     fill = prose_filler(root, named)
     # A reader's edited table of contents may not list a page that an upgrade added.
     listed = set(parse_toc_yaml(root / "_toc.yml"))
-    for file in stage.glob("book/*.md"):
-        text = fill(root / "book" / file.name, file.read_text(encoding="utf-8"))
-        if quotes_a_change(file, named):
+    for file in [*stage.glob("book/*.md"), *stage.glob("book/papers/*.md")]:
+        text = fill(root / file.relative_to(stage), file.read_text(encoding="utf-8"))
+        if quotes_a_change(file, named) or _gathers_a_change(file, named):
             text = _under_title(text, CHANGED)
-        if f"book/{file.stem}" not in listed and not text.startswith("---"):
+        if _notebooks.page_name(file, stage) not in listed and not text.startswith("---"):
             text = "---\norphan: true\n---\n" + text
         file.write_text(_with_directives(text), encoding="utf-8")
     for name, page in named.items():
@@ -48,6 +48,15 @@ def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]
         if name not in listed:
             staged.metadata["orphan"] = True
         _notebooks.write(staged, stage / f"{name}.ipynb")
+
+
+def _gathers_a_change(file: Path, pages: dict[str, NotebookNode]) -> bool:
+    """Say whether a file is a paper's page, and shows a notebook whose results have changed."""
+    return file.parent.name == "papers" and any(
+        output.get("data", {}).get(COMPARISON, {}).get("paper") == file.stem
+        for page in filter(has_changed, pages.values())
+        for output in outputs(page)
+    )
 
 
 def add_notice(page: NotebookNode, notice: str) -> None:
@@ -69,6 +78,7 @@ def _for_the_site(page: NotebookNode, label_prefix: str) -> NotebookNode:
     staged = _prose.with_exercise_boxes(page, label_prefix)
     _notebooks.change_prose(staged, _with_directives)
     for cell in _notebooks.code_cells(staged):
+        _folds.label(cell)
         for output in cell.outputs:
             # MyST-NB looks for alt text on the cell, and Jupyter on the output.
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
