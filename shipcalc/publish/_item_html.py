@@ -26,7 +26,7 @@ def overview_html(items: list[Item]) -> str:
         f"<span>{_overall(item)}</span></li>"
         for item in items
     )
-    return f'<ul class="sc-overview">{rows}</ul>'
+    return f'<ul class="sc-contents">{rows}</ul>'
 
 
 def _overall(item: Item) -> str:

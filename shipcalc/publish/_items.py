@@ -55,14 +55,19 @@ class Item:
 
     @property
     def anchor(self) -> str:
-        """The item's place on its page, such as ``table-3``."""
-        return re.sub(r"\W+", "-", self.name.lower())
+        """The item's place on its page."""
+        return anchor(self.name)
 
     @property
     def verdicts(self) -> list[str]:
         """The verdict on every number that has one, and on every redrawing."""
         judged = (verdict for one in self.attempts for _, verdict in one.results.values())
         return [*filter(None, judged), *["redrawn"] * len(self.redrawings)]
+
+
+def anchor(item: str) -> str:
+    """Return the place of an item on its paper's page: ``table-3`` for "Table 3"."""
+    return re.sub(r"\W+", "-", item.lower())
 
 
 def _read(file: Path, columns: list[str]) -> pd.DataFrame:
@@ -116,10 +121,14 @@ def _attempts(board: pd.DataFrame, pages: Mapping[str, Any]) -> list[Attempt]:
     return sorted(found, key=lambda attempt: list(EVIDENCE).index(attempt.evidence))
 
 
+def split_reading(rows: pd.DataFrame) -> pd.DataFrame:
+    """Cut each "quantity [reading]" in two. Old records do not give the reading apart."""
+    return rows["quantity"].str.extract(r"^(.*?)(?: \[([^][]*)\])?$").fillna("")
+
+
 def _attempt(rows: pd.DataFrame, pages: Mapping[str, Any]) -> Attempt:
     first = rows.iloc[0]
-    # The quantity ends in the name of its reading, also in records too old to give that apart.
-    names = rows["quantity"].str.extract(r"^(.*?)(?: \[([^][]*)\])?$").fillna("")
+    names = split_reading(rows)
     unmatched = rows[rows["verdict"].isin(["differs", "out-of-reach", ""])]
     tolerances = (_tolerance(pages[first["page"]], anchor) for anchor in rows["anchor"].unique())
     return Attempt(

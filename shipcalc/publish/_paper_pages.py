@@ -97,6 +97,13 @@ def _searches(item: Item, names: list[str]) -> list[str]:
     return sorted({*spellings, *both_ways})
 
 
+class ItemLink(SphinxRole):
+    """``{item}`Table 9```: a link to that item on the same page."""
+
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        return [nodes.reference("", self.text, refid=_items.anchor(self.text))], []
+
+
 class Printed(SphinxRole):
     """``{printed}`Table 9, RMSE (t): XGBoost```: a printed number, by its item and quantity."""
 
@@ -109,12 +116,18 @@ class Printed(SphinxRole):
 
 
 class Ours(SphinxRole):
-    """``{ours}`Table 9, RMSE (t): XGBoost```: our number, linked to its cell. Never simulated."""
+    """``{ours}`Table 9, RMSE (t): XGBoost```: our number, linked to its cell. Never simulated.
+
+    Where a number was tried in several ways, end its name with ``[the reading]``.
+    """
 
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
         root, paper, up = _place(self.env)
-        found = _named(_results(root, paper), self.text)
-        found = found[(found["evidence"] != "simulated") & (found["ours"] != "")]
+        rows = _results(root, paper)
+        rows = rows[(rows["evidence"] != "simulated") & (rows["ours"] != "")]
+        found = _named(rows, self.text)
+        if found.empty:
+            found = _named(rows.assign(quantity=_items.split_reading(rows)[0]), self.text)
         if found.empty:
             return [_raw(_absent("[not computed]"))], []
         address, number = escape(up + found["address"].iloc[0]), readable(found["ours"].iloc[0])
@@ -143,6 +156,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_directive("paper-citation", Citation)
     app.add_directive("paper-claims", MainClaims)
     app.add_directive("paper-items", Items)
+    app.add_role("item", ItemLink())
     app.add_role("printed", Printed())
     app.add_role("ours", Ours())
     app.add_css_file("papers.css", priority=900)
