@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import Context, Decimal
 from html import escape
 from itertools import groupby
 from typing import Any
@@ -12,11 +12,14 @@ from shipcalc.publish import _downloads, _shapes
 from shipcalc.publish._items import Attempt, Item, Redrawing, shown_html
 from shipcalc.publish._shapes import Grid, Heading
 
-_SIMULATED = '<strong class="sc-simulated">Simulated data.</strong> '
+_SIMULATED = '<strong class="sc-simulated">Simulated data</strong> '
 _DRAWN_FROM = {
-    "caption": "Drawn from its caption.",
-    "text": "Drawn from the paper's text, as our copy lacks the caption too.",
+    "caption": "Drawn from the paper's caption.",
+    "text": "Drawn from the paper's text.",
 }
+# A diagram or a list of terms rests on the paper's words as much as on its numbers.
+_DRAWING_EVIDENCE = EVIDENCE | {"printed": "what the paper prints"}
+_WIDE_COLUMNS = 7
 
 
 def overview_html(items: list[Item]) -> str:
@@ -75,7 +78,7 @@ def _redrawing_html(item: Item, redrawing: Redrawing, up: str) -> str:
         unseen = "We never saw the paper's image, which may look different. "
     return (
         f'<p class="sc-caption">{labels}{escape(redrawing.caption)}</p>{shown}'
-        f'<p class="sc-note">{unseen}Evidence: {EVIDENCE[redrawing.evidence]}. '
+        f'<p class="sc-note">{unseen}Evidence: {_DRAWING_EVIDENCE[redrawing.evidence]}. '
         f"{_cell_link(redrawing.address, up)}.</p><p>{download}</p>"
     )
 
@@ -99,15 +102,16 @@ def _numbers_html(item: Item, up: str) -> str:
     if not has_ours:
         key = "These are the printed numbers alone."
     if any(attempt.evidence == "simulated" for attempt in item.attempts):
-        key = f"{_SIMULATED}{key} Those in italics are simulated."
+        key += f" {_SIMULATED}are in italics."
     notes = "".join(
         f'<p class="sc-note">{_letter(item, one)} {_attempt_html(one, up)}</p>'
         for one in item.attempts
     )
     table = _downloads.compared_table(item, grid)
+    classes = "dataframe sc-table sc-compared" + " sc-wide" * (len(grid.columns) >= _WIDE_COLUMNS)
     return (
         f'<p class="sc-caption">{key}</p><div class="sc-scroll">'
-        f'<table class="dataframe sc-table sc-compared"><thead>{_head(grid)}</thead>'
+        f'<table class="{classes}"><thead>{_head(grid)}</thead>'
         f"<tbody>{_body(item, grid)}</tbody></table></div>{notes}"
         f"<p>{_downloads.csv_link(f'{item.paper}-{item.anchor}', table)}</p>"
     )
@@ -191,5 +195,6 @@ def _ours(number: str, verdict: str) -> str:
 
 
 def _gap(printed: str, ours: str) -> str:
-    gap = abs(Decimal(ours) - Decimal(printed.lstrip("<>")))
+    """Two digits tell a last digit from a disagreement, and ours may be rounded anyway."""
+    gap = Context(prec=2).abs(Decimal(ours) - Decimal(printed.lstrip("<>")))
     return f"<br><small>off by {readable(f'{gap.normalize():f}')}</small>"
