@@ -12,7 +12,8 @@ from shipcalc.publish import _downloads, _shapes
 from shipcalc.publish._items import Attempt, Item, Redrawing, shown_html
 from shipcalc.publish._shapes import Grid, Heading
 
-_SIMULATED = '<strong class="sc-simulated">Simulated data</strong> '
+_SIMULATED = '<strong class="sc-simulated">Simulated data.</strong> '
+_IN_ITALICS = ' <strong class="sc-simulated">Simulated data</strong> are in italics.'
 _DRAWN_FROM = {
     "caption": "Drawn from the paper's caption.",
     "text": "Drawn from the paper's text.",
@@ -102,7 +103,7 @@ def _numbers_html(item: Item, up: str) -> str:
     if not has_ours:
         key = "These are the printed numbers alone."
     if any(attempt.evidence == "simulated" for attempt in item.attempts):
-        key += f" {_SIMULATED}are in italics."
+        key += _IN_ITALICS
     notes = "".join(
         f'<p class="sc-note">{_letter(item, one)} {_attempt_html(one, up)}</p>'
         for one in item.attempts
@@ -126,7 +127,9 @@ def _letter(item: Item, attempt: Attempt) -> str:
 def _attempt_html(attempt: Attempt, up: str) -> str:
     verdicts = [verdict for _, verdict in attempt.results.values()]
     sentences = [*attempt.captions, f"Evidence: {EVIDENCE[attempt.evidence]}."]
-    sentences += [f"Tolerance: {tolerance}." for tolerance in attempt.tolerances]
+    if attempt.tolerances:
+        name = "Tolerance" if len(attempt.tolerances) == 1 else "Tolerances, in that order"
+        sentences.append(f"{name}: {'; '.join(attempt.tolerances)}.")
     if not any(verdicts):
         sentences = ["Quoted without a verdict, as no comparison could fail."]
     reading = attempt.reading[:1].upper() + attempt.reading[1:]
