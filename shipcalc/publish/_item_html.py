@@ -109,7 +109,7 @@ def _numbers_html(item: Item, up: str) -> str:
         for one in item.attempts
     )
     table = _downloads.compared_table(item, grid)
-    classes = "dataframe sc-table sc-compared" + " sc-wide" * (len(grid.columns) >= _WIDE_COLUMNS)
+    classes = "dataframe sc-table sc-compared" + " sc-dense" * (len(grid.columns) >= _WIDE_COLUMNS)
     return (
         f'<p class="sc-caption">{key}</p><div class="sc-scroll">'
         f'<table class="{classes}"><thead>{_head(grid)}</thead>'
