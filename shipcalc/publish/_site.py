@@ -21,6 +21,7 @@ from shipcalc.publish._gathering import claims, scoreboard
 from shipcalc.publish._layout import book_files, files_in
 from shipcalc.publish._notebooks import BookError
 
+PAPER_PAGES = "shipcalc.publish._paper_pages"
 NOTICE = """<p class="sc-note">This page shows the results of its last full run, on data \
 that must be downloaded. To rerun it yourself, use <code>shipcalc fetch {sets}</code> and build \
 the book again.</p>"""
@@ -69,6 +70,8 @@ def _config(root: Path, repository: str) -> dict:
         raise BookError(f"the repository must read https://github.com/OWNER/NAME, not {url!r}")
     config.setdefault("repository", {})["url"] = url
     config.setdefault("html", {}).update(use_repository_button=bool(url))
+    # Added here, because a reader's edited settings may be older than the papers' pages.
+    config.setdefault("sphinx", {}).setdefault("extra_extensions", []).append(PAPER_PAGES)
     return config
 
 
