@@ -14,7 +14,7 @@ from nbformat import NotebookNode
 
 from shipcalc._core import records
 from shipcalc._core.files import write_whole
-from shipcalc.publish import _gathering, _notebooks, _prose, _running, _stored
+from shipcalc.publish import _answers, _gathering, _notebooks, _prose, _running, _stored
 from shipcalc.publish._notebooks import BookError, in_step, read
 
 
@@ -126,8 +126,10 @@ def prose_filler(
     """Return a function that fills a file's text from the outputs of `pages`."""
     numbers = {name: records.glued(page) for name, page in pages.items()}
     claims, references = _gathering.claims(root, pages), root / "book" / "references.bib"
+    answers = _answers.read_answers(root)
 
     def fill(file: Path, text: str) -> str:
+        text = _answers.fill_answers(text, answers, strict=strict)
         text = _prose.fill_numbers(text, _notebooks.page_name(file, root), numbers, strict=strict)
         return _prose.fill_references(_prose.fill_claims(text, claims), references)
 

@@ -1,8 +1,6 @@
 """The book's Sphinx extension: summary directives, glossary links and launch links."""
 
 import re
-from functools import cache
-from html import escape
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -14,17 +12,20 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from shipcalc._core.records import outputs
-from shipcalc.publish import _summaries
-from shipcalc.publish._gathering import claims, scoreboard, stored
+from shipcalc.publish import _scoreboard, _summaries
+from shipcalc.publish._gathering import claims, scoreboard
+from shipcalc.publish._pictures import NotebookFigure, PaperCard, stored_once
+from shipcalc.publish._saving import write_notebook_scripts
+from shipcalc.publish._solutions import title_solutions
 
 GLOSSARY = "book/glossary"
-# Each build is a process of its own, during which the notebooks do not change.
-_stored = cache(stored)
 
 
 class Summary(SphinxDirective):
-    """``{scoreboard}`` and ``{verdict-chart}``; ``{claims}`` and ``{findings}`` name a paper."""
+    """``{scoreboard}``, ``{scoreboard-summary}``, ``{verdict-chart}``, and two that name a paper.
+
+    Those are ``{claims}``, and ``{findings}`` for its numbers that differ from ours.
+    """
 
     optional_arguments = 1
     option_spec = {"brief": directives.flag}
@@ -32,7 +33,7 @@ class Summary(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         root = Path(self.env.srcdir)
         gather = claims if self.name in ("claims", "verdict-chart") else scoreboard
-        rows = gather(root, _stored(root))
+        rows = gather(root, stored_once(root))
         if self.arguments:
             rows = rows[rows["paper"] == self.arguments[0]]
         titles = dict(pd.read_csv(root / "data" / "papers.csv", index_col="paper")["title"])
@@ -40,33 +41,14 @@ class Summary(SphinxDirective):
             up = "../" * self.env.docname.count("/")
             html = _summaries.claims_html(rows, up, brief="brief" in self.options)
         elif self.name == "findings":
-            html = _summaries.findings_html(rows)
+            html = _scoreboard.differences_html(rows)
         elif self.name == "scoreboard":
-            html = _summaries.scoreboard_html(rows, titles)
+            html = _scoreboard.rows_html(rows, titles)
+        elif self.name == "scoreboard-summary":
+            html = _scoreboard.summary_html(rows, titles)
         else:
             html = _summaries.chart_html(rows, titles)
         return [nodes.raw("", html, format="html")]
-
-
-class NotebookFigure(SphinxDirective):
-    """``{notebook-figure} PART/PAGE WORDS``: the figure with those words in its alt text."""
-
-    required_arguments = 2
-    final_argument_whitespace = True
-
-    def run(self) -> list[nodes.Node]:
-        page, words = self.arguments
-        notebook = _stored(Path(self.env.srcdir)).get(f"notebooks/{page}", {"cells": []})
-        for output in outputs(notebook):
-            picture = output.get("metadata", {}).get("image/png", {})
-            if words in picture.get("alt", ""):
-                html = (
-                    f'<p class="cell_output"><img alt="{escape(picture["alt"])}" '
-                    f'width="{picture["width"]}" '
-                    f'src="data:image/png;base64,{output["data"]["image/png"]}"></p>'
-                )
-                return [nodes.raw("", html, format="html")]
-        return []  # a reader's edited copy of the notebook may not draw it
 
 
 class OutsideSets(SphinxDirective):
@@ -161,11 +143,15 @@ def drop_thebe(
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
-    for name in ("scoreboard", "claims", "findings", "verdict-chart"):
+    for name in ("scoreboard", "scoreboard-summary", "claims", "findings", "verdict-chart"):
         app.add_directive(name, Summary)
     app.add_directive("notebook-figure", NotebookFigure)
+    app.add_directive("paper-card", PaperCard)
     app.add_directive("outside-sets", OutsideSets)
+    app.add_js_file("page.js")
     app.connect("doctree-read", link_glossary)
+    app.connect("doctree-resolved", title_solutions)
     app.connect("html-page-context", add_launch_links, priority=900)
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("build-finished", write_notebook_scripts)
     return {"parallel_read_safe": True}
