@@ -1,4 +1,5 @@
-// What every page needs: equations that fit, links that land, and a notebook button that saves.
+// What every page needs: equations that fit, a cue on wide tables, links that land, and a notebook
+// button that saves.
 
 // The script that _saving.py writes for each notebook calls this.
 function saveNotebook(name, text) {
@@ -59,16 +60,19 @@ function saveNotebook(name, text) {
     if (needed < 1) math.style.fontSize = `${100 * Math.max(needed, SMALLEST_SCALE)}%`;
   };
 
-  const fitEquations = () => {
+  // A box is fitted again when its width changes, as it does when its fold opens.
+  const fitWideBoxes = () => {
     const fittedTo = new Map();
     const fit = (box) => {
-      if (fittedTo.get(box) !== box.clientWidth) fitEquation(box);
+      if (fittedTo.get(box) === box.clientWidth) return;
       fittedTo.set(box, box.clientWidth);
+      fitEquation(box);
+      box.classList.toggle("sc-wide", box.scrollWidth > box.clientWidth + 1);
     };
     const observer = new ResizeObserver((changes) =>
       requestAnimationFrame(() => changes.forEach((change) => fit(change.target))),
     );
-    document.querySelectorAll("div.math").forEach((box) => {
+    document.querySelectorAll("div.math, .sc-scroll, .pst-scrollable-table-container").forEach((box) => {
       fit(box);
       observer.observe(box);
     });
@@ -96,7 +100,7 @@ function saveNotebook(name, text) {
   window.addEventListener("load", async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
-    fitEquations();
+    fitWideBoxes();
     if (mayScroll) land();
     document.documentElement.dataset.settled = "";
   });

@@ -12,6 +12,7 @@ from shipcalc.publish._summaries import cells_html, table_html
 
 _ROWS_SHOWN = 4
 _ROWS_ANCHOR = "comparisons"
+_LEAST_SHARE_SHOWN = 0.001
 # The sizes of a difference, each with the share of the printed number at which it ends.
 _SIZES = {"slight": 0.01, "moderate": 0.1, "large": float("inf")}
 _SIZE_NAMES = {"slight": "under 1%", "moderate": "1% to 10%", "large": "10% or more"}
@@ -37,7 +38,7 @@ def with_differences(board: pd.DataFrame) -> pd.DataFrame:
 
 
 def _percent(share: float, sign: str = "+") -> str:
-    if abs(share) < 0.001:
+    if abs(share) < _LEAST_SHARE_SHOWN:
         return "under 0.1%"
     return readable(format(share, f"{sign}.1%" if abs(share) < 0.1 else f"{sign}.0%"))
 
@@ -71,37 +72,57 @@ def _counts(rows: pd.DataFrame) -> dict[str, int]:
     return {verdict: int(counts[verdict]) for verdict in MARKS if verdict in counts}
 
 
-def _item_tile(paper: str, item: str, rows: pd.DataFrame) -> str:
+def _largest_difference(rows: pd.DataFrame) -> str:
+    """Say how large the differences are, such as "up to 13%"."""
+    shares = rows.loc[rows["verdict"] == "differs", "share"].abs().fillna(float("inf"))
+    if shares.empty:
+        return ""
+    amount = "over 100%" if shares.max() > 1 else _percent(shares.max(), sign="")
+    is_upper_end = len(shares) > 1 and shares.max() >= _LEAST_SHARE_SHOWN
+    return f"{'up to' if is_upper_end else 'by'} {amount}"
+
+
+def _item_tile(paper: str, item: str, rows: pd.DataFrame, page: str) -> str:
+    """The item's name leads to its place on the paper's `page`, and its counts to its rows."""
     counts = _counts(rows)
     marks = " ".join(
-        f'<span class="sc-verdict sc-{verdict}">{MARKS[verdict]}&nbsp;{count}</span>'
+        f'<span class="sc-verdict sc-{verdict}">'
+        f"{MARKS[verdict]}&nbsp;{verdict if verdict == 'redrawn' else count}</span>"
         for verdict, count in counts.items()
     )
     words = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
-    if pd.notna(largest := rows["share"].abs().max()):
-        size = f"{'by' if counts['differs'] == 1 or largest < 0.001 else 'up to'} "
-        size += _percent(largest, sign="")
+    if size := _largest_difference(rows):
         marks += f" <small>≠ {size}</small>"
         words += f" ({size})"
+    name = escape(item)
+    if page and item.startswith(("Table", "Figure")):
+        name = f'<a href="{escape(page)}#{escape(item.lower().replace(" ", "-"))}">{name}</a>'
+    extent = next((one for one in reversed(_SIZES) if one in set(rows["extent"])), "")
     return (
+        f'<div data-difference="{extent}"><strong>{name}</strong>'
         f'<a href="{_view(paper=paper, item=item)}" title="{words}" '
-        f'aria-label="{escape(item)}: {words}"><strong>{escape(item)}</strong> {marks}</a>'
+        f'aria-label="{escape(item)}: {words}">{marks}</a></div>'
     )
 
 
-def summary_html(board: pd.DataFrame, titles: Mapping[str, str]) -> str:
-    """For each paper, its count of each verdict and a tile for each item, as links to the rows."""
+def summary_html(board: pd.DataFrame, titles: Mapping[str, str], pages: Mapping[str, str]) -> str:
+    """For each paper, its count of each verdict and a tile for each item.
+
+    `pages` has the address of each paper's own page. A reader's edited book may lack those.
+    """
     html = ""
     for paper, rows in with_differences(board).groupby("paper", sort=False):
         name = str(paper)
+        page, title = pages.get(name, ""), escape(titles[name])
+        heading = f'<a href="{escape(page)}">{title}</a>' if page else title
         totals = " ".join(
             f'<a href="{_view(paper=name, verdict=verdict)}">{badge(verdict)}&nbsp;{count}</a>'
             for verdict, count in _counts(rows).items()
         )
         items = rows.groupby("item", sort=False)
-        tiles = "".join(_item_tile(name, str(item), own) for item, own in items)
+        tiles = "".join(_item_tile(name, str(item), own, page) for item, own in items)
         html += (
-            f'<div class="sc-overview"><h3>{escape(titles[name])}</h3>'
+            f'<div class="sc-tally"><h3>{heading}</h3>'
             f'<p class="sc-totals">{totals}</p><div class="sc-items">{tiles}</div></div>'
         )
     return html
@@ -124,7 +145,7 @@ def _row(row: pd.Series) -> str:
         escape(readable(row.printed)),
         readable(row.ours),
         _difference(row),
-        f"{badge(row.verdict)} <small>{row.evidence}</small>",
+        badge(row.verdict) + f" <small>{row.evidence}</small>" * (row.evidence != "none"),
     )
     return f'<tr {data} data-difference="{row.extent}">{cells}</tr>'
 
@@ -143,7 +164,10 @@ def rows_html(board: pd.DataFrame, titles: Mapping[str, str]) -> str:
         + _menu("verdict", "Verdict", {name: name for name in MARKS})
         + _menu("difference", "Difference", _SIZE_NAMES)
     )
-    rows = [_row(row) for _, row in with_differences(board).iterrows()]
+    reached_first = with_differences(board).sort_values(
+        "verdict", key=lambda verdicts: verdicts == "out-of-reach", kind="stable"
+    )
+    rows = [_row(row) for _, row in reached_first.iterrows()]
     header = ["Item", "Quantity", "Printed", "Ours", "Difference", "Verdict, evidence"]
     return (
         f'<form class="sc-filters" id="{_ROWS_ANCHOR}" autocomplete="off">{menus}'

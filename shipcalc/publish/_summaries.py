@@ -72,6 +72,6 @@ def chart_html(claims: pd.DataFrame, titles: dict[str, str]) -> str:
     return (
         f'<figure class="sc-chart"><div class="sc-bars">{rows}</div><div class="sc-key">{key}</div>'
         f'<figcaption class="sc-note">Our verdicts on {len(claims)} claims. Each tile is one '
-        "claim, and links to its test. A paper's main claims come first, with a dark border. A "
+        "claim, and links to its test. A paper's main claims come first, with a border. A "
         "claim is untested when we lack the data that would decide it.</figcaption></figure>"
     )

@@ -45,7 +45,9 @@ class Summary(SphinxDirective):
         elif self.name == "scoreboard":
             html = _scoreboard.rows_html(rows, titles)
         elif self.name == "scoreboard-summary":
-            html = _scoreboard.summary_html(rows, titles)
+            with_page = [name for name in titles if f"book/papers/{name}" in self.env.found_docs]
+            pages = {name: f"papers/{name}.html" for name in with_page}
+            html = _scoreboard.summary_html(rows, titles, pages)
         else:
             html = _summaries.chart_html(rows, titles)
         return [nodes.raw("", html, format="html")]
