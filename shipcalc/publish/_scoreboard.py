@@ -77,9 +77,10 @@ def _largest_difference(rows: pd.DataFrame) -> str:
     shares = rows.loc[rows["verdict"] == "differs", "share"].abs().fillna(float("inf"))
     if shares.empty:
         return ""
-    amount = "over 100%" if shares.max() > 1 else _percent(shares.max(), sign="")
+    if shares.max() > 1:
+        return "by over 100%"
     is_upper_end = len(shares) > 1 and shares.max() >= _LEAST_SHARE_SHOWN
-    return f"{'up to' if is_upper_end else 'by'} {amount}"
+    return f"{'up to' if is_upper_end else 'by'} {_percent(shares.max(), sign='')}"
 
 
 def _item_tile(paper: str, item: str, rows: pd.DataFrame, page: str) -> str:

@@ -2,8 +2,10 @@ import shutil
 from contextlib import contextmanager
 
 import pytest
+from browsing import SITE
 
 from shipcalc.datasets import SOURCES
+from shipcalc.publish import _pdf as pdf
 
 HEADER = """---
 jupytext:
@@ -77,3 +79,28 @@ def disk_that_fills():
 def small_book():
     """The maker of small books, for a test that needs one in a place of its own."""
     return SmallBook
+
+
+@pytest.fixture(scope="module")
+def tab():
+    """One offline tab for a file's tests, as a new one compiles the site's scripts anew."""
+    if not SITE.is_dir():
+        pytest.skip("the site is not built: run `make book`")
+    if not pdf.find_chromium():
+        pytest.skip("no Chromium on the PATH")
+    with pdf.chromium() as browser:
+        opened, faults = browser.new_page(offline=True), []
+        opened.on("pageerror", lambda error: faults.append(str(error)))
+        opened.on("requestfailed", lambda request: faults.append(request.url))
+        yield opened, faults
+
+
+@pytest.fixture
+def page(tab):
+    """A page that fails its test on any attempt to reach the network, and on any script error."""
+    opened, faults = tab
+    opened.goto("about:blank")  # which ends what the last page was still loading
+    opened.set_viewport_size({"width": 1280, "height": 720})
+    faults.clear()
+    yield opened
+    assert faults == []

@@ -7,7 +7,7 @@ import pytest
 from shipcalc import datasets
 from shipcalc._core import claims
 from shipcalc.datasets import SOURCES
-from shipcalc.publish import _gathering
+from shipcalc.publish import _answers, _gathering
 from shipcalc.publish import _notebooks as notebooks
 from shipcalc.publish import _refreshing as refreshing
 
@@ -79,6 +79,14 @@ def test_simulated_data_decide_nothing(tested):
 def test_the_prose_agrees_with_the_outputs(fill, file):
     text = file.read_text(encoding="utf-8")
     assert fill(file, text) == text, "run `make refresh`"
+
+
+def test_the_readme_gives_the_front_page_s_five_answers():
+    answers = _answers.read_answers(SOURCES)
+    readme = " ".join((SOURCES / "README.md").read_text(encoding="utf-8").split())
+    assert len(answers) == 5
+    for question, answer in answers.items():
+        assert f"**{question}** {' '.join(answer.split())}" in readme, "run `make refresh`"
 
 
 @pytest.mark.parametrize(

@@ -64,3 +64,27 @@ def test_a_fault_in_the_bibliography_is_named_and_troubles_only_its_page(book):
     book.write("book/references.md", "<div data-references></div>")
     with pytest.raises(notebooks.BookError, match="references.bib: missing author in mine"):
         refreshing.renew_prose(book.root)
+
+
+def test_the_readme_s_answers_are_written_from_the_front_page_s_cards(book):
+    card = (
+        ":::{paper-card} lightship Does she float?\n:title: Boats\n\nThey say so.\n\nWe %s.\n:::\n"
+    )
+    book.write("book/index.md", card % "agree")
+    readme = book.write("README.md", "Before\n\n<div data-answers>Stale</div>\n\nAfter\n")
+    refreshing.renew_prose(book.root)
+    listed = "- **Does she float?**\n  They say so.\n  We agree.\n"
+    written = f"Before\n\n<div data-answers>\n\n{listed}\n</div>\n\nAfter\n"
+    assert readme.read_text() == written
+
+    book.write("book/index.md", card % "doubt it")
+    fill = refreshing.prose_filler(book.root, {}, strict=True)
+    assert fill(readme, written) == written.replace("agree", "doubt it")
+
+
+def test_a_front_page_without_cards_leaves_the_answers_but_fails_the_checks(book):
+    readme = book.write("README.md", "<div data-answers>Mine</div>")
+    refreshing.renew_prose(book.root)
+    assert readme.read_text() == "<div data-answers>Mine</div>"
+    with pytest.raises(ValueError, match="no paper-card"):
+        refreshing.prose_filler(book.root, {}, strict=True)(readme, readme.read_text())

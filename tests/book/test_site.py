@@ -1,26 +1,20 @@
 """The built site in a real browser. These read `_build/html`, so run `make book` first."""
 
-from dataclasses import replace
+import json
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
-import pandas as pd
+import nbformat
 import pytest
+from browsing import SITE, is_on_screen, settle, visit
 from bs4 import BeautifulSoup
 
-from shipcalc import arrival, fuel, lightship, payload, simulate, waterway
-from shipcalc._core.records import CLAIM_COLUMNS, COLUMNS
 from shipcalc.datasets import SOURCES
 from shipcalc.publish import _pdf as pdf
-from shipcalc.publish._gathering import claims, scoreboard
 
-SITE = SOURCES / "_build" / "html"
 PAGES = pdf.page_names(SOURCES)
 
-pytestmark = [
-    pytest.mark.skipif(not SITE.is_dir(), reason="the site is not built: run `make book`"),
-    pytest.mark.skipif(not pdf.find_chromium(), reason="no Chromium on the PATH"),
-]
+pytestmark = pytest.mark.skipif(not SITE.is_dir(), reason="the site is not built: run `make book`")
 
 FAULTS = """() => {
   const all = (selector) => [...document.querySelectorAll("article.bd-article " + selector)];
@@ -39,25 +33,20 @@ FAULTS = """() => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def tab():
-    """One tab for all tests, as a new one compiles the site's scripts anew. It has no network."""
-    with pdf.chromium() as browser:
-        opened, faults = browser.new_page(offline=True), []
-        opened.on("pageerror", lambda error: faults.append(str(error)))
-        opened.on("requestfailed", lambda request: faults.append(request.url))
-        yield opened, faults
-
-
-@pytest.fixture
-def page(tab):
-    """A page that fails its test on any attempt to reach the network, and on any script error."""
-    opened, faults = tab
-    opened.goto("about:blank")  # which ends what the last page was still loading
-    opened.set_viewport_size({"width": 1280, "height": 720})
-    faults.clear()
-    yield opened
-    assert faults == []
+# Equations that do not fit, and tables that scroll with nothing to say so. Folds are opened first.
+OUT_OF_SIGHT = """async () => {
+  document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
+  document.querySelectorAll(".toggle-hidden").forEach((n) => n.classList.remove("toggle-hidden"));
+  for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
+  const scrolls = (node) =>
+    node.scrollWidth > node.clientWidth + 1 && getComputedStyle(node).overflowX !== "visible";
+  const hasCue = (node) => getComputedStyle(node, "::before").content.includes("Scroll");
+  const all = (selector) => [...document.querySelectorAll("article.bd-article " + selector)];
+  return [
+    ...all("div.math, div.math > *").filter(scrolls).map((n) => `equation ${n.textContent}`),
+    ...all("div:has(table)").filter((n) => scrolls(n) && !hasCue(n)).map((n) => n.textContent),
+  ].map((text) => text.slice(0, 80));
+}"""
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -70,6 +59,8 @@ def test_a_page_loads_whole_and_fits_a_phone(page, name):
     assert max(page.evaluate(overflow)) <= 1
     if name.startswith("notebooks/"):
         assert page.locator(f"a[href$='_sources/{name}.ipynb']").count()
+    settle(page)
+    assert page.evaluate(OUT_OF_SIGHT) == []
 
 
 def test_every_link_within_the_site_leads_somewhere():
@@ -101,87 +92,49 @@ def test_search_finds_draught(page):
     page.wait_for_selector("ul.search a[href*='notebooks/payload/draught.html']")
 
 
-def test_the_scoreboard_filters_and_agrees_with_the_stored_notebooks(page):
-    board = pd.read_csv(SITE / "scoreboard.csv", dtype=str, keep_default_na=False)
-    assert board.to_numpy().tolist() == scoreboard(SOURCES)[COLUMNS].to_numpy().tolist()
-    page.goto((SITE / "book/scoreboard.html").as_uri() + "?paper=lightship")
-    board = board[board["paper"] == "lightship"]
-    for menu, choice in [("evidence", "paper-data"), ("verdict", "differs")]:
-        page.select_option(f"select[name={menu}]", choice)
-        board = board[board[menu] == choice]
-        assert page.locator(".sc-board tbody tr:visible").count() == len(board) > 0
+def test_a_solution_s_title_opens_it_and_no_other(page):
+    visit(page, "notebooks/tracks/tracks")
+    solutions = page.locator(".solution").all()
+
+    def opened():
+        return [one.locator(".cell_input").first.is_visible() for one in solutions]
+
+    def click(number):
+        title = solutions[number].locator(".admonition-title")
+        title.click(position={"x": 150, "y": 15})  # on its words, which once were a link
+        page.wait_for_function(
+            "document.getAnimations().every((one) => one.playState != 'running')"
+        )
+        assert is_on_screen(title)
+
+    assert opened() == [False, False, False]
+    click(0)
+    assert opened() == [True, False, False]
+    click(1)
+    assert opened() == [True, True, False]
+    click(0)
+    assert opened() == [False, True, False]
 
 
-def lightship_t(loa_m, slenderness):
-    return lightship.estimate(loa_m, loa_m / slenderness)["lightship_t"].item()
+def test_a_solution_s_title_says_what_it_holds():
+    file = SITE / "notebooks/tracks/tracks.html"
+    solutions = BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser").select(".solution")
+    assert solutions
+    for solution in solutions:
+        title = solution.select_one(".admonition-title").get_text()
+        assert title.startswith("Solution to Exercise ")
+        assert ("table" in title) == bool(solution.select("table"))
+        assert ("figure" in title) == bool(solution.select("img"))
 
 
-def cargo_t(draught_pct, dwt_t, density):
-    hull = payload.kristensen_dimensions(dwt_t).iloc[0]
-    size = hull[["loa_m", "beam_m", "design_draught_m"]]
-    draught_m = draught_pct / 100 * hull["design_draught_m"]
-    return payload.variable_lightweight(draught_m, dwt_t, *size, density_t_m3=density)
-
-
-def fuel_t_a_day(speed_kn, draught_m, exponent):
-    fix = {"mmsi": 1, "lat": 45, "lon": -30, "sog_kn": speed_kn, "draught_m": draught_m}
-    ship = {"mmsi": 1, "ship_type": "Bulk carrier", "dwt_t": 82_000, "power_kw": 10_000}
-    ship |= {"design_speed_kn": 14.5, "design_draught_m": 14.5}
-    settings = replace(fuel.IMO4, speed_exponent=exponent)
-    rates = fuel.hourly(pd.DataFrame([fix]), pd.DataFrame([ship]), parameters=settings)
-    return rates[["main_kg_per_h", "aux_kg_per_h", "boiler_kg_per_h"]].sum().sum() * 24 / 1000
-
-
-def saving_pct(notice_h, floor_kn, threshold_kn, middle):
-    calls = simulate.swedish_calls(seed=0).dropna(subset="distance_nm")
-    curve = replace(arrival.SPEED_DEPENDENT, threshold_kn=threshold_kn, middle=middle)
-    saved = arrival.savings(
-        calls, notice_h=notice_h, curve=curve, floor_kn=floor_kn, within_voyage=True
-    ).dropna(subset="share")
-    return 100 * saved["fuel_saved_t"].sum() / saved["voyage_fuel_t"].sum()
-
-
-def drift_deg(wind_from_deg, wind_ms, cross_ms, sog_ms):
-    wind = {"wind_ms": wind_ms, "wind_from_deg": wind_from_deg}
-    current = {"current_ms": abs(cross_ms), "current_to_deg": 90 if cross_ms > 0 else 270}
-    return waterway.zhou_drift(16, "inbound", sog_ms=sog_ms, heading_deg=0, **wind, **current)
-
-
-@pytest.mark.parametrize(
-    ("name", "first_curve"),
-    [
-        ("lightship/better_model", lightship_t),
-        ("payload/draught", cargo_t),
-        ("emissions/fuel", fuel_t_a_day),
-        ("arrival/sensitivity", saving_pct),
-        ("waterway/drift", drift_deg),
-    ],
-)
-def test_the_sliders_move_and_show_the_packages_numbers(page, name, first_curve):
-    pdf.open_page(page, SITE / f"notebooks/{name}.html")
-    box = page.locator(".sc-sliders")
-
-    def read(selector):
-        return [float(text.replace(",", "")) for text in box.locator(selector).all_inner_texts()]
-
-    shown = set()
-    for slider in box.locator("input").all():
-        slider.press("ArrowLeft")
-        (value,) = read("div > div:first-child > .sc-readout")
-        assert value == pytest.approx(first_curve(*read("input + span")), rel=6e-4)
-        shown.add(value)
-    assert len(shown) > 1
-
-
-def test_the_claims_on_the_site_are_those_of_the_stored_notebooks(page):
-    tested = pd.read_csv(SITE / "claims.csv")
-    pd.testing.assert_frame_equal(tested, claims(SOURCES)[CLAIM_COLUMNS], check_dtype=False)
-    pdf.open_page(page, SITE / "book/index.html")
-    assert page.locator(".sc-tiles a").count() == len(tested)
-    page.locator(".sc-tiles .sc-fill-fails").first.click()
-    page.wait_for_selector(".sc-claim:target .sc-fails")
-
-
-def test_the_findings_show_their_figure(page):
-    pdf.open_page(page, SITE / "book/findings.html")
-    assert page.locator("article img[src^='data:image/png']").count() == 1
+def test_the_notebook_button_saves_the_notebook_from_disk(page):
+    name = "notebooks/lightship/replication"
+    visit(page, name)
+    page.locator(".dropdown-download-buttons > button").click()
+    with page.expect_download() as saving:
+        page.locator(".dropdown-download-buttons a[href$='.ipynb']").click()
+    assert saving.value.suggested_filename == "replication.ipynb"
+    assert page.url.endswith(f"{name}.html")
+    saved = json.loads(saving.value.path().read_text(encoding="utf-8"))
+    nbformat.validate(saved)
+    assert saved == json.loads((SITE / f"_sources/{name}.ipynb").read_text(encoding="utf-8"))
