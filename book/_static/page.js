@@ -50,14 +50,14 @@ function saveNotebook(name, text) {
   const fitEquation = (box) => {
     const math = box.querySelector("mjx-math");
     if (!math || !box.clientWidth) return;
-    math.style.fontSize = "";
+    box.style.fontSize = "";
     const number = box.querySelector(".eqno");
     const room = box.clientWidth - (number?.offsetWidth ?? 0) - 4;
     const scale = () => room / math.getBoundingClientRect().width;
     if (scale() < 0.85 && !math.querySelector(".sc-math-term")) groupIntoTerms(math);
     const widths = [...math.querySelectorAll(".sc-math-term")].map((term) => term.offsetWidth);
     const needed = widths.length ? room / Math.max(...widths) : scale();
-    if (needed < 1) math.style.fontSize = `${100 * Math.max(needed, SMALLEST_SCALE)}%`;
+    if (needed < 1) box.style.fontSize = `${100 * Math.max(needed, SMALLEST_SCALE)}%`;
   };
 
   // A box is fitted again when its width changes, as it does when its fold opens.

@@ -78,7 +78,7 @@ def _largest_difference(rows: pd.DataFrame) -> str:
     if shares.empty:
         return ""
     if shares.max() > 1:
-        return "by over 100%"
+        return "by over 100%" if shares.min() > 1 else "some by over 100%"
     is_upper_end = len(shares) > 1 and shares.max() >= _LEAST_SHARE_SHOWN
     return f"{'up to' if is_upper_end else 'by'} {_percent(shares.max(), sign='')}"
 

@@ -33,7 +33,8 @@ def test_a_difference_has_a_gap_and_an_extent(printed, ours, gap, extent):
         ([("200", "210")], "≠ by 5.0%"),
         ([("200", "210"), ("10", "8")], "≠ up to 20%"),
         ([("10000", "10001"), ("10000", "10002")], "≠ by under 0.1%"),
-        ([("200", "210"), ("0", "3")], "≠ by over 100%"),
+        ([("200", "210"), ("0", "3")], "≠ some by over 100%"),
+        ([("1", "3")], "≠ by over 100%"),
     ],
 )
 def test_a_tile_gives_its_largest_difference(pairs, size):

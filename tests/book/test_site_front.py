@@ -31,6 +31,14 @@ def test_each_paper_has_a_card_with_a_picture_a_question_and_an_answer(page):
         assert card.locator(".sc-answer strong").inner_text().startswith("We ")
 
 
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_card_s_question_leads_to_its_paper_s_page(page, paper):
+    visit(page, "book/index")
+    follow(page, page.locator(".sc-card h3 a").nth(PAPERS.index(paper)))
+    assert page.url.endswith(f"book/papers/{paper}.html")
+    assert is_on_screen(page.locator(".sc-citation"))
+
+
 def test_the_chart_has_every_claim_and_a_tile_lands_on_its_verdict(page):
     tested = pd.read_csv(SITE / "claims.csv")
     pd.testing.assert_frame_equal(tested, claims(SOURCES)[CLAIM_COLUMNS], check_dtype=False)

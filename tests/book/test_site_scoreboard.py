@@ -45,6 +45,16 @@ def test_it_opens_on_a_summary_whose_counts_lead_to_their_rows(page):
     assert is_on_screen(page.locator(ROWS).first)
 
 
+@pytest.mark.parametrize(("paper", "item"), [("payload", "Table 3"), ("waterway", "Figure 10")])
+def test_a_tile_s_name_lands_on_the_item_on_its_paper_s_page(page, paper, item):
+    visit(page, "book/scoreboard")
+    follow(page, tile(page, paper, item).locator("strong a"))
+    assert f"book/papers/{paper}.html#" in page.url
+    heading = page.locator(":target > :is(h2, h3)")
+    assert heading.inner_text().startswith(f"{item}. ")
+    assert is_on_screen(heading)
+
+
 def test_a_view_has_an_address_and_back_keeps_menus_and_rows_in_step(page):
     visit(page, "book/scoreboard")
     page.select_option("select[name=paper]", "lightship")
