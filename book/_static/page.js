@@ -60,6 +60,12 @@ function saveNotebook(name, text) {
     if (needed < 1) box.style.fontSize = `${100 * Math.max(needed, SMALLEST_SCALE)}%`;
   };
 
+  // A printed result comes at the end of its line. Lines may wrap, unless they are set in columns.
+  const wrapPrintedLines = () =>
+    document.querySelectorAll(".cell_output pre").forEach((printed) => {
+      printed.classList.toggle("sc-wraps", !printed.textContent.includes("  "));
+    });
+
   // A box is fitted again when its width changes, as it does when its fold opens.
   const fitWideBoxes = () => {
     const fittedTo = new Map();
@@ -67,12 +73,13 @@ function saveNotebook(name, text) {
       if (fittedTo.get(box) === box.clientWidth) return;
       fittedTo.set(box, box.clientWidth);
       fitEquation(box);
-      box.classList.toggle("sc-wide", box.scrollWidth > box.clientWidth + 1);
+      box.classList.toggle("sc-scrolls", box.scrollWidth > box.clientWidth + 1);
     };
     const observer = new ResizeObserver((changes) =>
       requestAnimationFrame(() => changes.forEach((change) => fit(change.target))),
     );
-    document.querySelectorAll("div.math, .sc-scroll, .pst-scrollable-table-container").forEach((box) => {
+    const boxes = "div.math, .sc-scroll, .pst-scrollable-table-container, .cell_output pre";
+    document.querySelectorAll(boxes).forEach((box) => {
       fit(box);
       observer.observe(box);
     });
@@ -100,6 +107,7 @@ function saveNotebook(name, text) {
   window.addEventListener("load", async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
+    wrapPrintedLines();
     fitWideBoxes();
     if (mayScroll) land();
     document.documentElement.dataset.settled = "";

@@ -6,7 +6,7 @@ from urllib.request import url2pathname
 
 import nbformat
 import pytest
-from browsing import SITE, is_on_screen, settle, visit
+from browsing import PHONE, SITE, is_on_screen, settle, visit
 from bs4 import BeautifulSoup
 
 from shipcalc.datasets import SOURCES
@@ -33,7 +33,7 @@ FAULTS = """() => {
 }"""
 
 
-# Equations that do not fit, and tables that scroll with nothing to say so. Folds are opened first.
+# Equations that do not fit, and tables or results that scroll with no cue. Folds are opened first.
 OUT_OF_SIGHT = """async () => {
   document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
   document.querySelectorAll(".toggle-hidden").forEach((n) => n.classList.remove("toggle-hidden"));
@@ -44,7 +44,8 @@ OUT_OF_SIGHT = """async () => {
   const all = (selector) => [...document.querySelectorAll("article.bd-article " + selector)];
   return [
     ...all("div.math, div.math > *").filter(scrolls).map((n) => `equation ${n.textContent}`),
-    ...all("div:has(table)").filter((n) => scrolls(n) && !hasCue(n)).map((n) => n.textContent),
+    ...all(":is(div:has(table), .cell_output pre, .cell_output div:has(pre))")
+      .filter((n) => scrolls(n) && !hasCue(n)).map((n) => n.textContent),
   ].map((text) => text.slice(0, 80));
 }"""
 
@@ -90,6 +91,14 @@ def test_the_contents_open_on_a_phone(page):
 def test_search_finds_draught(page):
     page.goto((SITE / "search.html").as_uri() + "?q=draught")
     page.wait_for_selector("ul.search a[href*='notebooks/payload/draught.html']")
+
+
+def test_a_phone_shows_the_number_at_the_end_of_a_printed_line(page):
+    page.set_viewport_size(PHONE)
+    visit(page, "notebooks/emissions/learned")
+    printed = page.locator(".cell_output pre", has_text="Share of the saving").first
+    assert len(printed.inner_text()) > 50
+    assert printed.evaluate("(node) => node.scrollWidth - node.clientWidth") <= 1
 
 
 def test_a_solution_s_title_opens_it_and_no_other(page):
