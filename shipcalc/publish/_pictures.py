@@ -28,8 +28,8 @@ def find_picture(pages: Mapping[str, Any], page: str, words: str) -> tuple[str, 
 
     Both are empty if there is none, as a reader's edited copy of the notebook may not draw it.
     """
-    shown = outputs(pages.get(f"notebooks/{page}", {"cells": []}))
-    for output, following in pairwise([*shown, {}]):
+    shown: list[Any] = [*outputs(pages.get(f"notebooks/{page}", {"cells": []})), {}]
+    for output, following in pairwise(shown):
         picture = output.get("metadata", {}).get("image/png", {})
         if "alt" in picture and words in picture["alt"]:
             caption = "".join(following.get("data", {}).get("text/html", ""))
