@@ -40,5 +40,7 @@ sphinx:
       navbar_persistent: []
     language: en
     myst_heading_anchors: 3
+    # Otherwise a description that several parameters share is repeated for each.
+    napoleon_use_param: false
     # Comparisons carry their data in a type of their own, beside the HTML that is shown.
     suppress_warnings: [mystnb.unknown_mime_type]

@@ -16,25 +16,19 @@ from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from shipcalc._core.records import readable
 from shipcalc.publish import _folds, _item_html, _items, _summaries
-from shipcalc.publish._gathering import claims, stored
+from shipcalc.publish._gathering import claims
 from shipcalc.publish._items import Item
-
-# Each build is a process of its own, during which the notebooks do not change.
-_stored = cache(stored)
+from shipcalc.publish._pictures import raw_html, stored_once
 
 
 @cache
 def _results(root: Path, paper: str) -> pd.DataFrame:
-    return _items.results(root, _stored(root), paper)
+    return _items.results(root, stored_once(root), paper)
 
 
 def _place(env: BuildEnvironment) -> tuple[Path, str, str]:
     """Return the book's folder, the page's paper, and the way from the page to the site's root."""
     return Path(env.srcdir), env.docname.rpartition("/")[2], "../" * env.docname.count("/")
-
-
-def _raw(html: str) -> nodes.raw:
-    return nodes.raw("", html, format="html")
 
 
 class Citation(SphinxDirective):
@@ -46,9 +40,9 @@ class Citation(SphinxDirective):
         (key,) = self.arguments
         works = parse_file(Path(self.env.srcdir) / "book" / "references.bib").entries
         if key not in works:
-            return [_raw(_absent(f"book/references.bib has no entry {key}."))]
+            return [raw_html(_absent(f"book/references.bib has no entry {key}."))]
         text = Style().format_entry(key, works[key]).text.render_as("html")
-        return [_raw(f'<p class="sc-citation">{text}</p>')]
+        return [raw_html(f'<p class="sc-citation">{text}</p>')]
 
 
 class MainClaims(SphinxDirective):
@@ -56,9 +50,9 @@ class MainClaims(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         root, paper, up = _place(self.env)
-        rows = claims(root, _stored(root))
+        rows = claims(root, stored_once(root))
         main = rows[(rows["paper"] == paper) & rows["main"]]
-        return [_raw(_summaries.claims_html(main, up, brief=True))]
+        return [raw_html(_summaries.claims_html(main, up, brief=True))]
 
 
 class Items(SphinxDirective):
@@ -68,9 +62,9 @@ class Items(SphinxDirective):
         root, paper, up = _place(self.env)
         titles = pd.read_csv(root / "data" / "papers.csv", index_col="paper")["title"]
         names = [paper, titles.get(paper, paper)]
-        items = _items.items(root, _stored(root), paper)
+        items = _items.items(root, stored_once(root), paper)
         sections = [self._section(item, names, up) for item in items]
-        return [_raw(_item_html.overview_html(items)), *sections]
+        return [raw_html(_item_html.overview_html(items)), *sections]
 
     def _section(self, item: Item, names: list[str], up: str) -> nodes.section:
         try:
@@ -85,7 +79,7 @@ class Items(SphinxDirective):
         if item.about:
             section += nodes.paragraph(text=item.about)
         section += nodes.paragraph(text=item.outcome, classes=["sc-outcome"])
-        section += _raw(html)
+        section += raw_html(html)
         return section
 
 
@@ -111,7 +105,7 @@ class Printed(SphinxRole):
         root, paper, _ = _place(self.env)
         found = _named(_items.printed_numbers(root, paper), self.text)
         if found.empty:
-            return [_raw(_absent("[not among the printed numbers]"))], []
+            return [raw_html(_absent("[not among the printed numbers]"))], []
         return [nodes.Text(readable(found["printed"].iloc[0]))], []
 
 
@@ -129,9 +123,9 @@ class Ours(SphinxRole):
         if found.empty:
             found = _named(rows.assign(quantity=_items.split_reading(rows)[0]), self.text)
         if found.empty:
-            return [_raw(_absent("[not computed]"))], []
+            return [raw_html(_absent("[not computed]"))], []
         address, number = escape(up + found["address"].iloc[0]), readable(found["ours"].iloc[0])
-        return [_raw(f'<a class="sc-to-cell" href="{address}">{escape(number)}</a>')], []
+        return [raw_html(f'<a class="sc-to-cell" href="{address}">{escape(number)}</a>')], []
 
 
 def _named(numbers: pd.DataFrame, name: str) -> pd.DataFrame:

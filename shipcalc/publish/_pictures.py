@@ -19,7 +19,7 @@ stored_once = cache(stored)
 _SIMULATED = '<strong class="sc-simulated">Simulated data.</strong> '
 
 
-def _raw(html: str) -> nodes.raw:
+def raw_html(html: str) -> nodes.raw:
     return nodes.raw("", html, format="html")
 
 
@@ -56,9 +56,9 @@ class NotebookFigure(SphinxDirective):
         if not image:
             return []
         return [
-            _raw(f'<figure class="sc-figure">{image}<figcaption>{label}'),
+            raw_html(f'<figure class="sc-figure">{image}<figcaption>{label}'),
             *self.parse_content_to_nodes(),
-            _raw("</figcaption></figure>"),
+            raw_html("</figcaption></figure>"),
         ]
 
 
@@ -84,10 +84,10 @@ class PaperCard(SphinxDirective):
             image = image and f'<a href="{address}" tabindex="-1">{image}</a>'
         title = escape(self.options.get("title", ""))
         return [
-            _raw(f'<div class="sc-card"><h3>{heading}</h3>'),
-            _raw(f'<div class="sc-thumbnail">{image}{label}</div><div class="sc-answer">'),
+            raw_html(f'<div class="sc-card"><h3>{heading}</h3>'),
+            raw_html(f'<div class="sc-thumbnail">{image}{label}</div><div class="sc-answer">'),
             *self.parse_content_to_nodes(),
-            _raw(f'<p class="sc-note"><cite>{title}</cite></p></div></div>'),
+            raw_html(f'<p class="sc-note"><cite>{title}</cite></p></div></div>'),
         ]
 
     def _opening_page(self, paper: str) -> str | None:

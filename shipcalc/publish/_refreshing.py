@@ -117,7 +117,8 @@ def _with_formatted_code(text: str, source: Path) -> str:
 
 def prose_files(root: Path) -> list[Path]:
     """List the files whose prose may quote numbers and verdicts."""
-    return [*_notebooks.sources(root), *sorted(root.glob("book/*.md")), *root.glob("README.md")]
+    pages = [*sorted(root.glob("book/*.md")), *sorted(root.glob("book/papers/*.md"))]
+    return [*_notebooks.sources(root), *pages, *root.glob("README.md")]
 
 
 def prose_filler(

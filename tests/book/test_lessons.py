@@ -1,5 +1,6 @@
 """The lesson plans, held to the chapters and exercises that they assign."""
 
+import ast
 import os
 import re
 from functools import cache
@@ -100,7 +101,8 @@ def test_an_assigned_exercise_has_a_hint_and_starter_code_that_checks_the_answer
     _, _, task, solution = exercise(label)
     assert "<summary>Hint</summary>" in task
     assert re.search(r":tags: \[starter.*\.\.\.", task, re.DOTALL)
-    asked = re.findall(r"(\w+)=", " ".join(re.findall(r"(?m)^check\((.*)", task)))
+    (call,) = re.findall(r"(?m)^check\(.*", task)
+    asked = [keyword.arg for keyword in ast.parse(call, mode="eval").body.keywords]
     assert asked
     assert set(asked) == set(re.findall(r"answer_(\w+)=", solution))
     for name in asked:
