@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from shipcalc import cli, datasets, real
 from shipcalc.publish._pdf import chromium, open_page
@@ -18,15 +19,20 @@ STATIC = datasets.SOURCES / "book" / "_static"
 FRONT_PAGE = datasets.SOURCES / "_build" / "html" / "book" / "index.html"
 
 
-def save(screenshot: bytes, name: str) -> None:
-    Image.open(io.BytesIO(screenshot)).convert("RGB").quantize().save(STATIC / name, optimize=True)
+def save(screenshot: bytes, name: str, **notes: str) -> None:
+    """Save a picture. Its `notes` say what it shows, so that a test can tell when it is stale."""
+    stored = PngInfo()
+    for key, text in notes.items():
+        stored.add_text(key, text)
+    picture = Image.open(io.BytesIO(screenshot)).convert("RGB").quantize()
+    picture.save(STATIC / name, optimize=True, pnginfo=stored)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         week = Path(folder, "santa_barbara.parquet")
         real.santa_barbara().to_parquet(week)
-        if cli.main(["report", str(week), "--out", folder]):
+        if cli.main(["report", str(week), "--out", folder, "--quiet"]):
             raise SystemExit("the report failed")
 
         with chromium() as browser:
@@ -35,7 +41,8 @@ def main() -> None:
             )
             open_page(page, FRONT_PAGE)
             page.add_style_tag(content=".sc-chart figcaption { display: none }")
-            save(page.locator(".sc-chart").screenshot(), "verdicts.png")
+            verdicts = datasets.table("claims.csv")[["id", "main", "verdict"]].to_csv(index=False)
+            save(page.locator(".sc-chart").screenshot(), "verdicts.png", verdicts=verdicts)
 
             open_page(page, Path(folder, "report.html"))
             height = page.locator("h2").nth(1).bounding_box()["y"] - 10

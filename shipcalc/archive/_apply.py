@@ -12,6 +12,7 @@ import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 from tqdm import tqdm
 
+from shipcalc._core.checks import as_count
 from shipcalc._core.files import replacing
 from shipcalc._core.left_out import left_out, with_left_out
 from shipcalc.archive import _hulls, _layout, _reading, _warnings
@@ -151,6 +152,7 @@ def apply(
     /,
     *args: Any,
     ais_columns: Iterable[str] | None = None,
+    ais_rows: int | None = None,
     output: Folder | None = None,
     workers: int | None = None,
     client: Any = None,
@@ -170,6 +172,8 @@ def apply(
         Takes a table like that of :func:`shipcalc.read_ais`, and returns a DataFrame or Series.
     ais_columns : list of str, optional
         The columns that the step needs, beside ``mmsi``. Loading fewer is faster.
+    ais_rows : int, optional
+        About how many rows each call gets, in place of a million. Fewer need less memory.
     output : path, optional
         A new folder to write the result to as Parquet, for a result that is itself too large for
         memory. It appears when it is complete. Rows left out are in its ``_left_out`` folder.
@@ -204,9 +208,10 @@ def apply(
     root = _layout.local_folder("archive", archive).absolute()
     workers = worker_count(workers, min(cpu_count(), _DEFAULT_WORKERS_AT_MOST))
     columns = _columns(ais_columns)
-    tasks = _reading.plan(root, _layout.records(root), range(_layout.SHIP_GROUPS), STEP_ROWS)
+    rows = STEP_ROWS if ais_rows is None else as_count("ais_rows", ais_rows)
+    tasks = _reading.plan(root, _layout.records(root), range(_layout.SHIP_GROUPS), rows)
     if tasks and "imo" in columns:
-        tasks = _hulls.keep_together(tasks, STEP_ROWS)
+        tasks = _hulls.keep_together(tasks, rows)
 
     def bound(fixes: pd.DataFrame) -> Result:
         return step(fixes, *args, **kwargs)
@@ -221,7 +226,7 @@ def apply(
         folder = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.unfinished")
         (folder / "_left_out").mkdir(parents=True)
 
-    run = partial(_run_task, bound, root, folder, STEP_ROWS, columns)
+    run = partial(_run_task, bound, root, folder, rows, columns)
     done: dict[int, list[_Part]] = {}
     caught: dict[int, _warnings.Caught] = {}
     try:

@@ -10,12 +10,15 @@ from pathlib import Path
 from typing import Any, cast
 
 import pandas as pd
+from joblib import cpu_count
 
 from shipcalc import ais, archive, datasets
 from shipcalc.archive import Filters, is_archive
 
 Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 Step = Callable[[pd.DataFrame], pd.DataFrame]
+# With these, a report stays within 3 GB.
+_ROWS_AT_A_TIME, _WORKERS = 350_000, min(cpu_count(), 2)
 _FILTERS = ("area", "start", "end", "ship_types")
 
 
@@ -70,7 +73,7 @@ class OwnAis:
     def _open_archive(self, paths: list, options: dict[str, Any]) -> pd.DataFrame:
         if len(paths) > 1:
             raise ValueError("an archive must come alone. Ingest the other files into it first")
-        self._folder, self._workers = Path(paths[0]), options.pop("workers", None)
+        self._folder, self._workers = Path(paths[0]), options.pop("workers", _WORKERS)
         if unusable := sorted(set(options).difference(_FILTERS)):
             raise ValueError(f"{paths[0]} is an archive, so it is too late to give {unusable[0]}")
         self._filters = Filters.checked(**options)
@@ -80,7 +83,7 @@ class OwnAis:
 
     def _read_files(self, paths: list, options: dict[str, Any]) -> pd.DataFrame:
         self._scratch = tempfile.TemporaryDirectory(prefix="shipcalc-")
-        self._folder, self._workers = Path(self._scratch.name), options.get("workers")
+        self._folder, self._workers = Path(self._scratch.name), options.get("workers", _WORKERS)
         with warnings.catch_warnings(record=True, action="always") as caught:
             listed = archive.ingest(paths, self._folder, progress=False, **options)
         for warning in caught:
@@ -99,7 +102,9 @@ class OwnAis:
         return kept > 0
 
     def _apply(self, step: Step) -> pd.DataFrame:
-        result = archive.apply(self._folder, step, workers=self._workers, progress=False)
+        result = archive.apply(
+            self._folder, step, ais_rows=_ROWS_AT_A_TIME, workers=self._workers, progress=False
+        )
         return cast(pd.DataFrame, result)
 
     def run(self, step: Step) -> pd.DataFrame:

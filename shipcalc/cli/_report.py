@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="+", metavar="FILES", help="AIS files, folders or patterns, or an archive")
     add("--ships", metavar="LIST", help="what you know of the ships: any columns, any ships")
     add("--out", type=Path, default="report", metavar="DIR", help="the folder (default: report)")
-    add("--workers", type=int, metavar="N", help="cores to use (default: all, up to 8)")
+    add("--workers", type=int, metavar="N", help="cores to use, at 1 GB each (default: 2)")
     add("--quiet", action="store_true", help="show no progress bar")
     _reading.add_arguments(parser)
 

@@ -41,6 +41,16 @@ def test_results_equal_those_in_memory(full, days, ships, name):
         assert_frame_equal(left_out(result), by_ship)
 
 
+def test_fewer_rows_a_call_give_more_calls_with_the_same_rows(full):
+    def size(fixes):
+        return pd.DataFrame({"rows": [len(fixes)]})
+
+    whole = archive.apply(full, size, ais_rows=10**9, progress=False)
+    parts = archive.apply(full, size, ais_rows=1000, workers=1, progress=False)
+    assert len(whole) == 1 < len(parts)
+    assert parts["rows"].sum() == whole["rows"].sum()
+
+
 def test_a_stop_that_spans_two_daily_files(tmp_path):
     times = pd.date_range("2023-02-01 18:00", "2023-02-02 06:00", freq="h", tz="UTC")
     fixes = pd.DataFrame({"mmsi": 219000001, "time": times, "lat": 55, "lon": 11, "sog": 0})

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from PIL import Image
 
 from shipcalc import datasets
 from shipcalc._core import claims
@@ -95,3 +96,10 @@ def test_the_readme_gives_the_front_page_s_five_answers():
 def test_the_prose_has_no_role_that_plain_jupyter_cannot_show(source):
     cells = [cell.source for cell in notebooks.read(source).cells if cell.cell_type == "markdown"]
     assert re.findall(r"\{[\w:]+\}`[^`]*`", "\n".join(cells)) == []
+
+
+def test_the_readmes_picture_shows_todays_verdicts():
+    with Image.open(SOURCES / "book/_static/verdicts.png") as picture:
+        drawn = picture.text["verdicts"]
+    today = datasets.table("claims.csv")[["id", "main", "verdict"]].to_csv(index=False)
+    assert drawn.splitlines() == today.splitlines(), "run scripts/make_pictures.py"
