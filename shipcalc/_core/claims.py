@@ -50,7 +50,7 @@ def _found_in_words(test: Mapping[str, Any], unit: str) -> str:
     """Say what a test found: its estimate and interval."""
     estimate, low, high = test["text"]
     interval = "rounding allows" if test["is_rounding"] else "95% interval"
-    ships = f", from {test['ships']:,} ships or designs" if test["ships"] else ""
+    ships = f", from {test['ships']:,} independent ships" if test["ships"] else ""
     return f"{_with_unit(estimate, unit)} ({interval} {low} to {high}{ships})"
 
 

@@ -206,7 +206,8 @@ class Paper:
         """Note printed numbers that earn no verdict, as no comparison with them could fail."""
         cells = self._chosen(item, rows, columns).assign(ours="", verdict="")
         numbers = "; ".join(cells["quantity"] + " " + cells["printed"].map(readable))
-        text = f"{item}, quoted without a verdict ({numbers}). {why}"
+        source = "text" if item == "Text" else item
+        text = f"We take these numbers from the paper's {source}, unchecked: {numbers}. {why}"
         html = f'<p class="sc-note">{escape(text)}</p>'
         self._record(item, "none", cells, html, text, why=why)
 

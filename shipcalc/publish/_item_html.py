@@ -39,13 +39,14 @@ def _overall(item: Item) -> str:
     return (_tally(item.verdicts) or "not shown") + note
 
 
+def _counted(verdict: str, count: int) -> str:
+    numbers = "" if verdict == "redrawn" else f": {count} number{'s' * (count != 1)}"
+    return f'<span class="sc-count">{badge(verdict)}{numbers}</span>'
+
+
 def _tally(verdicts: Iterable[str]) -> str:
     counts = Counter(verdicts)
-    return " ".join(
-        f'<span class="sc-count">{badge(name)}{f": {counts[name]}" * (name != "redrawn")}</span>'
-        for name in MARKS
-        if name in counts
-    )
+    return " ".join(_counted(name, counts[name]) for name in MARKS if name in counts)
 
 
 def item_html(item: Item, up: str) -> str:
@@ -128,10 +129,9 @@ def _attempt_html(attempt: Attempt, up: str) -> str:
     verdicts = [verdict for _, verdict in attempt.results.values()]
     sentences = [*attempt.captions, f"Evidence: {EVIDENCE[attempt.evidence]}."]
     if attempt.tolerances:
-        name = "Tolerance" if len(attempt.tolerances) == 1 else "Tolerances, in that order"
-        sentences.append(f"{name}: {'; '.join(attempt.tolerances)}.")
+        sentences.append(f"Tolerance: {'. For other numbers: '.join(attempt.tolerances)}.")
     if not any(verdicts):
-        sentences = ["Quoted without a verdict, as no comparison could fail."]
+        sentences = ["Not checked: we have nothing independent to compare these numbers with."]
     reading = attempt.reading[:1].upper() + attempt.reading[1:]
     html = f"<strong>{escape(reading)}.</strong> " * bool(reading)
     html += f"{escape(' '.join(sentences))} {_tally(verdicts)} "

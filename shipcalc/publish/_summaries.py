@@ -36,7 +36,7 @@ def claims_html(claims: pd.DataFrame, up: str, *, brief: bool) -> str:
     rows = []
     for needs, group in in_reading_order(claims).groupby("needs", sort=False):
         if needs:
-            heading = f"Untested. To decide, we would need {escape(str(needs))}."
+            heading = f"To test what follows, we would need {escape(str(needs))}."
             rows.append(f'<tr class="sc-needs"><td colspan="2">{heading}</td></tr>')
         for _, row in group.iterrows():
             verdict = f'<a href="{up}{row.page}.html#{row.anchor}">{badge(row.verdict)}</a>'
