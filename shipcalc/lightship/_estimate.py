@@ -37,8 +37,10 @@ def estimate(
 ) -> pd.DataFrame:
     """Lightship weight of oil and chemical tankers, with a prediction interval and scrap value.
 
-    The weight is that of `fit` applied to the paper's 80 tankers. It misses other tankers by 12%
-    on average. The interval is set by those misses, on about 250 tankers built up to 2005 and
+    The weight is that of `fit` applied to the paper's 80 tankers. It misses other tankers by 13%
+    on average, with each design counted once.
+
+    The interval is set by those misses, on about 250 tankers built up to 2005 and
     since scrapped: it is the weight times ``(1 - level) ** ±m``, where ``m`` is the mean miss in
     log weight for a ship of that size, year and type. Length and beam from AIS are enough. For
     other ship types, call `fit` on ships of that type.
