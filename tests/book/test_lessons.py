@@ -20,7 +20,7 @@ PLANS = re.findall(
 )
 LESSONS = dict(PLANS)
 CHAPTER = re.compile(r"\]\(\.\./notebooks/([\w/]+)\.ipynb\)")
-EXERCISE = re.compile(r"Exercise: \[[^]]+\]\(#([\w-]+)\)")
+EXERCISE = re.compile(r'Exercise: <a href="[\w./]+#([\w-]+)">')
 ASSIGNED = sorted({label for plan in LESSONS.values() for label in EXERCISE.findall(plan)})
 MINUTES = {"Five": 5, "Ten": 10, "Fifteen": 15, "Twenty": 20}
 
