@@ -27,6 +27,7 @@ EVIDENCE = {
     "simulated": "simulated data, which can neither confirm nor refute a paper",
     "none": "none",
 }
+SIMULATED = '<strong class="sc-simulated">Simulated data.</strong> '
 MARKS = {
     "reproduced": "✓",
     "consistent": "≈",
@@ -77,6 +78,11 @@ def outputs(notebook: Mapping[str, Any]) -> Iterator[Any]:
 def is_change_note(output: Mapping[str, Any]) -> bool:
     """Say whether an output is the line that tells of a result other than the published one."""
     return CHANGE_NOTE in output.get("metadata", {})
+
+
+def shown_html(output: Mapping[str, Any]) -> str:
+    """Return the HTML of an output, which a file may store line by line."""
+    return "".join(output.get("data", {}).get("text/html", ""))
 
 
 def has_changed(notebook: Mapping[str, Any]) -> bool:

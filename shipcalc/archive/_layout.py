@@ -103,7 +103,7 @@ def is_archive(path: Folder) -> bool:
 
 
 def check_header(root: Path) -> None:
-    if not (root / HEADER).is_file():
+    if not is_archive(root):
         raise ReadError(
             f"{root}: not an archive, as it has no {HEADER}. `shipcalc ingest` makes one."
         )

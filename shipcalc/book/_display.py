@@ -14,7 +14,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from shipcalc._core.records import BELONGS_TO, GLUE_PREFIX
+from shipcalc._core.records import BELONGS_TO, GLUE_PREFIX, SIMULATED
 from shipcalc.book._changes import note_if_changed, note_if_numbers_changed
 
 Formats = str | Mapping[Any, str] | None
@@ -50,7 +50,7 @@ def show(html: str, text: str, extra: Mapping[str, object] | None = None) -> Non
 def caption_html(caption: str, simulated: bool, label: str = "") -> str:
     """Return a caption that leads with its label and says if the data are simulated."""
     lead = f"<strong>{escape(label)}.</strong> " if label else ""
-    badge = '<strong class="sc-simulated">Simulated data.</strong> ' if simulated else ""
+    badge = SIMULATED if simulated else ""
     return f'<p class="sc-caption">{lead}{badge}{escape(caption)}</p>'
 
 

@@ -8,8 +8,7 @@ from textwrap import shorten
 
 from nbformat import NotebookNode
 
-from shipcalc._core.records import CLAIM, COMPARISON, is_change_note
-from shipcalc.publish._items import shown_html
+from shipcalc._core.records import CLAIM, COMPARISON, is_change_note, shown_html
 
 _CAPTION = re.compile(r'<p class="sc-caption">(.*?)</p>', re.DOTALL)
 _NAMES_SHOWN = 3

@@ -10,12 +10,13 @@ import pandas as pd
 from shipcalc import datasets
 from shipcalc._core.claims import listed
 from shipcalc._core.records import CLAIM, COLUMNS, COMPARISON, ROW_COLUMNS, comparison, outputs
+from shipcalc.publish._notebooks import page_name
 
 
 def stored(root: Path) -> dict[str, Any]:
     """Read the executed notebooks under `root`, by the name of their page."""
     return {
-        file.relative_to(root).with_suffix("").as_posix(): json.loads(file.read_bytes())
+        page_name(file, root): json.loads(file.read_bytes())
         for file in sorted(root.glob("notebooks/*/*.ipynb"))
     }
 

@@ -7,12 +7,11 @@ from html import escape
 from itertools import groupby
 from typing import Any
 
-from shipcalc._core.records import EVIDENCE, MARKS, badge, readable
+from shipcalc._core.records import EVIDENCE, MARKS, SIMULATED, badge, readable, shown_html
 from shipcalc.publish import _downloads, _shapes
-from shipcalc.publish._items import Attempt, Item, Redrawing, shown_html
+from shipcalc.publish._items import Attempt, Item, Redrawing
 from shipcalc.publish._shapes import Grid, Heading
 
-_SIMULATED = '<strong class="sc-simulated">Simulated data.</strong> '
 _IN_ITALICS = ' <strong class="sc-simulated">Simulated data</strong> are in italics.'
 _DRAWN_FROM = {
     "caption": "Drawn from the paper's caption.",
@@ -73,7 +72,7 @@ def _redrawing_html(item: Item, redrawing: Redrawing, up: str) -> str:
             shown = html[html.index('<div class="sc-scroll') :]
             table = _downloads.shown_table(html, redrawing.evidence)
             download = _downloads.csv_link(f"{name}-ours", table)
-    labels = _SIMULATED * (redrawing.evidence == "simulated")
+    labels = SIMULATED * (redrawing.evidence == "simulated")
     unseen = ""
     if item.drawn_from in _DRAWN_FROM:
         labels += f'<strong class="sc-unseen">{_DRAWN_FROM[item.drawn_from]}</strong> '

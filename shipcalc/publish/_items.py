@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from shipcalc._core.records import BELONGS_TO, EVIDENCE, outputs
+from shipcalc._core.records import BELONGS_TO, EVIDENCE, outputs, shown_html
 from shipcalc.publish._gathering import scoreboard
 
 ITEM_COLUMNS = ["paper", "item", "title", "about", "outcome", "shape", "drawn_from"]
@@ -140,11 +140,6 @@ def _attempt(rows: pd.DataFrame, pages: Mapping[str, Any]) -> Attempt:
         tolerances=list(filter(None, dict.fromkeys(tolerances))),
         results=dict(zip(names[0], zip(rows["ours"], rows["verdict"], strict=True), strict=True)),
     )
-
-
-def shown_html(output: Mapping[str, Any]) -> str:
-    """Return the HTML of an output, which a file may store line by line."""
-    return "".join(output.get("data", {}).get("text/html", ""))
 
 
 def _tolerance(notebook: Mapping[str, Any], anchor: str) -> str:

@@ -11,12 +11,11 @@ from docutils import nodes
 from docutils.parsers.rst import directives
 from sphinx.util.docutils import SphinxDirective
 
-from shipcalc._core.records import outputs
+from shipcalc._core.records import SIMULATED, outputs, shown_html
 from shipcalc.publish._gathering import stored
 
 # Each build is a process of its own, during which the notebooks do not change.
 stored_once = cache(stored)
-_SIMULATED = '<strong class="sc-simulated">Simulated data.</strong> '
 
 
 def raw_html(html: str) -> nodes.raw:
@@ -32,12 +31,12 @@ def find_picture(pages: Mapping[str, Any], page: str, words: str) -> tuple[str, 
     for output, following in pairwise(shown):
         picture = output.get("metadata", {}).get("image/png", {})
         if "alt" in picture and words in picture["alt"]:
-            caption = "".join(following.get("data", {}).get("text/html", ""))
+            caption = shown_html(following)
             image = (
                 f'<img alt="{escape(picture["alt"])}" width="{picture["width"]}" '
                 f'src="data:image/png;base64,{output["data"]["image/png"]}">'
             )
-            return image, _SIMULATED * ('class="sc-simulated"' in caption)
+            return image, SIMULATED * ('class="sc-simulated"' in caption)
     return "", ""
 
 

@@ -115,10 +115,14 @@ def _with_formatted_code(text: str, source: Path) -> str:
     return _notebooks.as_markdown(notebook)
 
 
+def prose_pages(root: Path) -> list[Path]:
+    """List the book's pages that are not notebooks."""
+    return [*sorted(root.glob("book/*.md")), *sorted(root.glob("book/papers/*.md"))]
+
+
 def prose_files(root: Path) -> list[Path]:
     """List the files whose prose may quote numbers and verdicts."""
-    pages = [*sorted(root.glob("book/*.md")), *sorted(root.glob("book/papers/*.md"))]
-    return [*_notebooks.sources(root), *pages, *root.glob("README.md")]
+    return [*_notebooks.sources(root), *prose_pages(root), *root.glob("README.md")]
 
 
 def prose_filler(

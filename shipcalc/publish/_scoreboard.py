@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 import pandas as pd
 
 from shipcalc._core.records import EVIDENCE, MARKS, badge, readable
+from shipcalc.publish._items import anchor
 from shipcalc.publish._summaries import cells_html, table_html
 
 _ROWS_SHOWN = 4
@@ -97,7 +98,7 @@ def _item_tile(paper: str, item: str, rows: pd.DataFrame, page: str) -> str:
         words += f" ({size})"
     name = escape(item)
     if page and item.startswith(("Table", "Figure")):
-        name = f'<a href="{escape(page)}#{escape(item.lower().replace(" ", "-"))}">{name}</a>'
+        name = f'<a href="{escape(page)}#{anchor(item)}">{name}</a>'
     extent = next((one for one in reversed(_SIZES) if one in set(rows["extent"])), "")
     return (
         f'<div data-difference="{extent}"><strong>{name}</strong>'

@@ -13,7 +13,7 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 from shipcalc._core.records import COMPARISON, has_changed, outputs
 from shipcalc.publish import _folds, _notebooks, _prose
 from shipcalc.publish._layout import book_files
-from shipcalc.publish._refreshing import prose_filler, quotes_a_change
+from shipcalc.publish._refreshing import prose_filler, prose_pages, quotes_a_change
 
 CHANGED = """```{admonition} These results are not the published ones
 Numbers on this page come from your run. The words around them were written for the published \
@@ -32,7 +32,7 @@ def write(root: Path, stage: Path, config: dict, pages: dict[Path, NotebookNode]
     fill = prose_filler(root, named)
     # A reader's edited table of contents may not list a page that an upgrade added.
     listed = set(parse_toc_yaml(root / "_toc.yml"))
-    for file in [*stage.glob("book/*.md"), *stage.glob("book/papers/*.md")]:
+    for file in prose_pages(stage):
         text = fill(root / file.relative_to(stage), file.read_text(encoding="utf-8"))
         if quotes_a_change(file, named) or _gathers_a_change(file, named):
             text = _under_title(text, CHANGED)

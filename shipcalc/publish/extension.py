@@ -14,7 +14,7 @@ from sphinx.util.docutils import SphinxDirective
 
 from shipcalc.publish import _scoreboard, _summaries
 from shipcalc.publish._gathering import claims, scoreboard
-from shipcalc.publish._pictures import NotebookFigure, PaperCard, stored_once
+from shipcalc.publish._pictures import NotebookFigure, PaperCard, raw_html, stored_once
 from shipcalc.publish._saving import write_notebook_scripts
 from shipcalc.publish._solutions import title_solutions
 
@@ -50,7 +50,7 @@ class Summary(SphinxDirective):
             html = _scoreboard.summary_html(rows, titles, pages)
         else:
             html = _summaries.chart_html(rows, titles)
-        return [nodes.raw("", html, format="html")]
+        return [raw_html(html)]
 
 
 class OutsideSets(SphinxDirective):
