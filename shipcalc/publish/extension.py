@@ -1,6 +1,7 @@
 """The book's Sphinx extension: summary directives, glossary links and launch links."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -77,6 +78,14 @@ def _glossary_pattern(root: Path) -> tuple[re.Pattern[str], dict[str, str]]:
     return re.compile(rf"(?<![\w-])({terms})s?(?![\w-])", re.IGNORECASE), entries
 
 
+def _is_in_html_link(text: nodes.Text) -> bool:
+    """A link written as HTML is no parent of its words. Its opening tag just stands before them."""
+    return any(
+        node is text and isinstance(before, nodes.raw) and before.astext().startswith("<a ")
+        for before, node in pairwise(text.parent.children)
+    )
+
+
 def link_glossary(app: Sphinx, doctree: nodes.document) -> None:
     """Link the first use on a page of each term in the glossary."""
     page = app.env.docname
@@ -87,6 +96,8 @@ def link_glossary(app: Sphinx, doctree: nodes.document) -> None:
     for text in list(doctree.findall(nodes.Text)):
         stressed = isinstance(text.parent, nodes.emphasis | nodes.strong)
         if not isinstance(text.parent.parent if stressed else text.parent, nodes.paragraph):
+            continue
+        if _is_in_html_link(text):
             continue
         pieces: list[nodes.Node] = []
         done = 0

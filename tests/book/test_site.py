@@ -64,6 +64,12 @@ def test_a_page_loads_whole_and_fits_a_phone(page, name):
     assert page.evaluate(OUT_OF_SIGHT) == []
 
 
+def test_no_link_holds_another():
+    for name in PAGES:
+        soup = BeautifulSoup((SITE / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
+        assert [link.text for link in soup.select("a a")] == [], name
+
+
 def test_every_link_within_the_site_leads_somewhere():
     soups = {
         file: BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
