@@ -77,7 +77,7 @@ def port_at(lat: ArrayLike, lon: ArrayLike) -> pd.DataFrame:
     is_home = near["country"].to_numpy() == names[:, 1]
     is_home[~is_home] = near["country"][~is_home] == [_country_on_map(*n) for n in names[~is_home]]
     home, foreign = (
-        land.groupby("position").first().reindex(range(len(found)))
+        land.drop_duplicates("position").set_index("position").reindex(range(len(found)))
         for land in (near[is_home], near[~is_home])
     )
     home_nm, foreign_nm = np.fmin(home["nm"].to_numpy(), port_nm), foreign["nm"].to_numpy()

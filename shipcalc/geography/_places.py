@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from shipcalc.geography._search import LineTree
 
 _SCALES = {"high": "10m", "low": "110m"}
+_STRIP_DEG = 20
 
 
 @cache
@@ -72,10 +73,17 @@ def land(*, detail: Literal["high", "low"] = "high") -> NDArray[np.object_]:
 
 
 @cache
-def _all_land() -> shapely.MultiPolygon:
-    everything = shapely.multipolygons(land())
-    shapely.prepare(everything)
-    return everything
+def _land_in_strips() -> NDArray[np.object_]:
+    """The land from pole to pole, in overlapping strips that start at the date line.
+
+    The test for a point counts the shores on its parallel, and a strip has few of them.
+    """
+    world, wests = shapely.multipolygons(land()), range(-180, 181, _STRIP_DEG)
+    strips = np.array(
+        [shapely.clip_by_rect(world, w - 1, -91, w + _STRIP_DEG + 1, 91) for w in wests]
+    )
+    shapely.prepare(strips)
+    return strips
 
 
 def on_land(lat: ArrayLike, lon: ArrayLike) -> Answers:
@@ -99,7 +107,9 @@ def on_land(lat: ArrayLike, lon: ArrayLike) -> Answers:
     [True, False]
     """
     y, x = as_position(lat, lon)
-    return like(shapely.intersects_xy(_all_land(), (x + 180) % 360 - 180, y), lat, lon)
+    east = (x + 180) % 360
+    strip = _land_in_strips()[np.nan_to_num(east / _STRIP_DEG).astype(int)]
+    return like(shapely.intersects_xy(strip, east - 180, y), lat, lon)
 
 
 @cache

@@ -1,35 +1,35 @@
 """Whether land lies between two positions, and the way round it by sea."""
 
 import warnings
-from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from shipcalc._core.checks import Answers, like
-from shipcalc._core.vectors import Floats, as_position
+from shipcalc._core.vectors import Flags, Floats, as_position
 from shipcalc.geography._places import coast_distance_nm, on_land
-from shipcalc.geography._sphere import distance_nm, interpolate
+from shipcalc.geography._sphere import bearing_deg, destination, distance_nm
 
 # As (lon, lat): searoute's node in the Elbe, the two locks, and its node off Kiel.
 _KIEL_CANAL = [(9.041942, 53.874321), (9.14, 53.89), (10.15, 54.37), (10.310669, 54.454073)]
 _SHORE_ERROR_NM = 1
 _PROBE_NM, _MOST_PROBES = 1.5, 400  # A line is tried for land at points this far apart.
-_SIGHT_NM = 60  # Looking further for a shore takes longer than it saves.
+_SIGHT_NM = 40  # Looking further for a shore takes longer than it saves.
 
 
-def _inland_nm(lat: Floats, lon: Floats) -> Floats:
-    """How far each position lies behind the shore; 0 at sea."""
-    inland_nm, ashore = np.zeros(len(lat)), np.asarray(on_land(lat, lon))
-    inland_nm[ashore] = coast_distance_nm(lat[ashore], lon[ashore])
-    return inland_nm
-
-
-def _open_sea_nm(lat: Floats, lon: Floats) -> Floats:
+def _shore_nm(lat: Floats, lon: Floats) -> Floats:
     """How far each position is from the shore, at least."""
     return np.minimum(coast_distance_nm(lat, lon, within_nm=_SIGHT_NM), _SIGHT_NM)
+
+
+def _inland_nm(lat: Floats, lon: Floats, shore_nm: Floats) -> Floats:
+    """How far each position lies behind the shore. At sea it is negative."""
+    ashore = np.asarray(on_land(lat, lon))
+    inland_nm, far = np.where(ashore, shore_nm, -shore_nm), ashore & (shore_nm == _SIGHT_NM)
+    inland_nm[far] = coast_distance_nm(lat[far], lon[far])
+    return inland_nm
 
 
 def crosses_land(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Answers:
@@ -63,29 +63,43 @@ def crosses_land(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayL
     if not len(lines):  # which spares loading the map
         return like(crosses.reshape(given[0].shape), lat1, lon1, lat2, lon2)
 
-    def at_ends(measure: Callable[[Floats, Floats], Floats]) -> Floats:
-        return np.array([measure(*ends[:2, lines]), measure(*ends[2:, lines])])
-
     # Most lines are too short to reach a shore, whether they are at sea or on a lake.
-    lines = lines[at_ends(_open_sea_nm).sum(axis=0) < length[lines]]
-    inland_nm = at_ends(_inland_nm)
-    limit_nm = np.zeros(len(length))
-    limit_nm[lines] = inland_nm.max(axis=0) + _SHORE_ERROR_NM
-    lines = lines[inland_nm.sum(axis=0) < length[lines]]
-    steps = np.clip(np.nan_to_num(length) / _PROBE_NM, 3, _MOST_PROBES).astype(int) - 1
-    probe = np.ones(len(length))
-    while len(lines):
-        from_lat, from_lon, to_lat, to_lon = ends[:, lines]
-        share = probe[lines] / steps[lines]
-        lat, lon = np.asarray(interpolate(from_lat, from_lon, to_lat, to_lon, share))
-        inland_nm = _inland_nm(lat, lon)
-        crosses[lines] = inland_nm > limit_nm[lines]
-        margin_nm, at_sea = limit_nm[lines] - inland_nm, inland_nm == 0
-        margin_nm[at_sea] += _open_sea_nm(lat[at_sea], lon[at_sea])
-        # No point within the margin can be too far inland, so those need not be tried.
-        probe[lines] += 1 + margin_nm // (length[lines] / steps[lines])
-        lines = lines[~crosses[lines] & (probe[lines] < steps[lines])]
+    lat, lon = ends[::2, lines], ends[1::2, lines]
+    shore_nm = _shore_nm(lat.T, lon.T).T
+    near = shore_nm.sum(axis=0) < length[lines]
+    lines, inland_nm = lines[near], _inland_nm(lat[:, near], lon[:, near], shore_nm[:, near])
+    crosses[lines] = _goes_inland(ends[:, lines], length[lines], inland_nm)
     return like(crosses.reshape(given[0].shape), lat1, lon1, lat2, lon2)
+
+
+def _goes_inland(ends: Floats, length_nm: Floats, inland_nm: Floats) -> Flags:
+    """Halve each line until a point is too far inland, or no piece is long enough to hold one."""
+    limit_nm = inland_nm.max(axis=0).clip(0) + _SHORE_ERROR_NM
+    steps = np.clip(length_nm / _PROBE_NM, 3, _MOST_PROBES).astype(int) - 1
+    step_nm, course_deg = length_nm / steps, np.asarray(bearing_deg(*ends))
+    found = np.zeros(len(steps), bool)
+    # A piece is its line, and the two probes that bound it. `inland_nm` is that of the probes.
+    line = np.flatnonzero(inland_nm.clip(0).sum(axis=0) < length_nm)
+    probes, inland_nm = np.array([0 * line, steps[line]]), inland_nm[:, line]
+    while True:
+        apart = probes[1] - probes[0]
+        deepest_nm = (inland_nm.sum(axis=0) + apart * step_nm[line]) / 2
+        is_open = (apart > 1) & (deepest_nm > limit_nm[line]) & ~found[line]
+        if not is_open.any():
+            return found
+        line, probes, inland_nm = line[is_open], probes[:, is_open], inland_nm[:, is_open]
+        middle = probes.sum(axis=0) // 2
+        (from_lat, from_lon), along_nm = ends[:2, line], middle * step_nm[line]
+        lat, lon = np.asarray(destination(from_lat, from_lon, course_deg[line], along_nm))
+        middle_nm = _inland_nm(lat, lon, _shore_nm(lat, lon))
+        found[line[middle_nm > limit_nm[line]]] = True
+        line = line.repeat(2)
+        probes, inland_nm = _halves(probes, middle), _halves(inland_nm, middle_nm)
+
+
+def _halves(bounds: NDArray, middle: NDArray) -> NDArray:
+    """The bounds of the two halves of each piece, one after the other."""
+    return np.stack([[bounds[0], middle], [middle, bounds[1]]], axis=-1).reshape(2, -1)
 
 
 @cache

@@ -99,11 +99,10 @@ def destination(
     y, x = as_position(lat, lon)
     phi, course = np.radians(y), np.radians(as_array("bearing_deg", bearing_deg))
     arc = as_array("distance_nm", distance_nm) / EARTH_RADIUS_NM
-    north, east, up = np.sin(arc) * np.cos(course), np.sin(arc) * np.sin(course), np.cos(arc)
-    outward = up * np.cos(phi) - north * np.sin(phi)
-    new_lat = np.degrees(
-        np.arctan2(up * np.sin(phi) + north * np.cos(phi), np.hypot(outward, east))
-    )
+    along, up, sin_phi, cos_phi = np.sin(arc), np.cos(arc), np.sin(phi), np.cos(phi)
+    north, east = along * np.cos(course), along * np.sin(course)
+    outward = up * cos_phi - north * sin_phi
+    new_lat = np.degrees(np.arctan2(up * sin_phi + north * cos_phi, np.hypot(outward, east)))
     new_lon = (x + np.degrees(np.arctan2(east, outward)) + 180) % 360 - 180
     new_lat = np.where(np.isnan(new_lon), np.nan, new_lat)
     given = (lat, lon, bearing_deg, distance_nm)
