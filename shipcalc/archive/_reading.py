@@ -50,12 +50,13 @@ def _open(path: str) -> Iterator[pq.ParquetFile]:
 
 def _ranges(mmsi_columns: Iterable[np.ndarray], rows_at_most: int) -> list[tuple[int, int, int]]:
     """Cut the MMSIs into ranges of whole ships, and count the rows of each."""
-    ships: np.ndarray = np.empty(0, np.int64)
-    counts: np.ndarray = np.empty(0)
+    run_ships, run_rows = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     for column in mmsi_columns:
         starts = np.flatnonzero(np.diff(column, prepend=-1) != 0)
-        ships, which = np.unique(np.append(ships, column[starts]), return_inverse=True)
-        counts = np.bincount(which, np.append(counts, np.diff(starts, append=len(column))))
+        run_ships.append(column[starts])
+        run_rows.append(np.diff(starts, append=len(column)))
+    ships, which = np.unique(np.concatenate(run_ships), return_inverse=True)
+    counts = np.bincount(which, np.concatenate(run_rows))
     total = counts.sum()
     # Equal shares, rather than full ones and a small remainder.
     share = total / max(np.ceil(total / rows_at_most), 1)
@@ -110,7 +111,8 @@ def row_groups(
 def _frame(pieces: list[pa.Table]) -> pd.DataFrame:
     """One table as `read_ais` gives it, but with each ship's rows together."""
     table = pa.concat_tables(pieces).unify_dictionaries()
-    table = table.take(_layout.stable_order(table["mmsi"].to_numpy()))
+    # Each piece is in order already, so this sort only has to merge them.
+    table = table.take(table["mmsi"].to_numpy().argsort(kind="stable"))
     table = table.cast(pa.schema(map(_layout.SCHEMA.field, table.column_names)))
     whole = {pa.int64(): pd.Int64Dtype()}
     frame = table.to_pandas(use_threads=False, ignore_metadata=True, types_mapper=whole.get)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -251,8 +251,13 @@ def _sort_out(name: str, batch: Batch, static: StaticData | None) -> Fixes:
         drop |= fixes.index.isin(faults.index)
 
     rows = np.flatnonzero(drop)
+    kept = _final_table(fixes.take(np.flatnonzero(~drop)) if len(rows) else fixes, "int64")
+    if len(kept) and not len(rows) and not len(faults):
+        return Fixes(kept, _nothing_left_out().copy(deep=False), batch.done)
+
     reasons = np.select([test[rows] for test in tests.values()], list(tests), "")
-    dropped = fixes.take(rows).astype(dict.fromkeys(_TEXTS, "str"))
+    dropped = fixes.take(rows)
+    dropped = dropped.assign(**{key: dropped[key].astype("str") for key in _TEXTS})
     origin = faults_table(rows, values["row"].to_numpy()[rows], reasons, None)
     blank = dropped["mmsi"].isna().to_numpy()
     if len(faults) or blank.any():
@@ -262,8 +267,12 @@ def _sort_out(name: str, batch: Batch, static: StaticData | None) -> Fixes:
         dropped = dropped.reindex(origin.index)
     where = {"reason": origin["reason"].array, "file": name, "row": origin["row"].to_numpy()}
     left_out = _final_table(dropped, "Int64", **where, text=origin["text"].array)
-    kept = _final_table(fixes.take(np.flatnonzero(~drop)) if len(rows) else fixes, "int64")
     return Fixes(kept, left_out, batch.done)
+
+
+@cache  # Even an empty table takes milliseconds to build, and most batches need one.
+def _nothing_left_out() -> pd.DataFrame:
+    return no_fixes().left_out
 
 
 def _final_table(fixes: pd.DataFrame, mmsi_type: str, **first_columns: Any) -> pd.DataFrame:
