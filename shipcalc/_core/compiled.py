@@ -64,8 +64,9 @@ SPIKE_PASSES = 3
 def _apart_nm(world: World, xyz: Floats, i: int, j: int) -> float:
     x, y, z = xyz[0, i] - xyz[0, j], xyz[1, i] - xyz[1, j], xyz[2, i] - xyz[2, j]
     chord = np.sqrt(x * x + y * y + z * z)
-    # Up to 10 nm, the chord is within a centimetre of the arc.
-    return world.earth_radius_nm * (chord if chord < 0.003 else 2 * np.arcsin(min(chord / 2, 1.0)))
+    if chord < 0.03:  # Up to 100 nm, this quicker series is within a millimetre of the arc.
+        return world.earth_radius_nm * chord * (1 + chord * chord / 24)
+    return world.earth_radius_nm * 2 * np.arcsin(min(chord / 2, 1.0))
 
 
 @_inlined
@@ -74,10 +75,10 @@ def _too_fast(miles: float, hours: float, speed_kn: float) -> bool:
 
 
 @_inlined
-def _reported_kn(world: World, sog_kn: Floats, i: int, j: int) -> float:
-    """Return the higher credible speed that two fixes report, or 0."""
-    first = sog_kn[i] if sog_kn[i] <= world.fastest_ship_kn else 0.0
-    return sog_kn[j] if first < sog_kn[j] <= world.fastest_ship_kn else first
+def _reported_kn(world: World, one_kn: float, other_kn: float) -> float:
+    """Return the higher credible one of two reported speeds, or 0."""
+    first = one_kn if one_kn <= world.fastest_ship_kn else 0.0
+    return other_kn if first < other_kn <= world.fastest_ship_kn else first
 
 
 @_compiled
@@ -94,7 +95,7 @@ def top_speeds(world: World, xyz: Floats, time_us: Rows, ship: Rows, sog_kn: Flo
                 miles = _apart_nm(world, xyz, last, fix)
                 speed = miles * world.hour_us / (time_us[fix] - time_us[last])
                 # One proof is a reported speed that the positions bear out.
-                reported = _reported_kn(world, sog_kn, last, fix)
+                reported = _reported_kn(world, sog_kn[last], sog_kn[fix])
                 if reported > top and reported / 2 < speed < reported * SPEED_MARGIN:
                     top = reported
                 # The other is two steps in a straight line at a steady speed.
@@ -140,7 +141,7 @@ def spikes(
             if not suspect or ship[before] != ship[after]:
                 continue
             if top_kn[fix] > 0:
-                shown_kn = max(top_kn[fix], _reported_kn(world, sog_kn, before, after))
+                shown_kn = max(top_kn[fix], _reported_kn(world, sog_kn[before], sog_kn[after]))
                 own_kn = min(max(SPIKE_FACTOR * shown_kn, lowest_kn), highest_kn)
             both = _too_fast(in_nm, in_h, own_kn) and _too_fast(out_nm, out_h, own_kn)
             either = _too_fast(in_nm, in_h, highest_kn) or _too_fast(out_nm, out_h, highest_kn)
@@ -305,9 +306,9 @@ def _off_course_nm(
 ) -> float:
     """Return how far a fix is from where a track was heading. It tells passing ships apart."""
     onward, squared = 0.0, 0.0
-    if before >= 0 and time_us[end] > time_us[before]:
-        ahead_us = min(time_us[fix] - time_us[end], DEAD_RECKONING_H * world.hour_us)
-        onward = ahead_us / max(time_us[end] - time_us[before], world.hour_us / 6)
+    behind_us, ahead_us = time_us[end] - time_us[before], time_us[fix] - time_us[end]
+    if before >= 0 and behind_us > 0:
+        onward = min(ahead_us, DEAD_RECKONING_H * world.hour_us) / max(behind_us, world.hour_us / 6)
     for axis in range(3):
         expected = xyz[axis, end] + onward * (xyz[axis, end] - xyz[axis, before])
         squared += (xyz[axis, fix] - expected) ** 2
@@ -329,14 +330,15 @@ def _within_reach(
 
     An end that is just out of reach may be a small spike, so the few before it are tried too.
     """
+    reached, miles = -1, 0.0
     for _ in range(STEPS_BACK + 1):
         miles = _apart_nm(world, xyz, fix, end)
         if miles <= slack_nm + limit_kn * (time_us[fix] - time_us[end]) / world.hour_us:
-            return end, miles
+            reached = end
         end = parent[end]
-        if end < 0 or miles > 3 * SURE_STEP_NM:
+        if reached >= 0 or end < 0 or miles > 3 * SURE_STEP_NM:
             break
-    return -1, 0.0
+    return reached, miles
 
 
 @_inlined

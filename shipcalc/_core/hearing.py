@@ -18,16 +18,13 @@ def is_filled(table: pd.DataFrame) -> Flags:
     return table["filled"].eq(True).to_numpy(bool, na_value=False)
 
 
-def heard_before_us(is_first: Flags, time_us: Rows, filled: Flags) -> Rows:
-    """Return a running total of the time heard, at each of the rows in order of ship and time.
+def heard_before_us(is_first: Flags, time_us: Rows, filled: Flags, at: Rows) -> Rows:
+    """Return a running total of the time heard, `at` some of the rows in order of ship and time.
 
     The difference between two rows of one ship is the time heard between them.
     """
-    vouched_us: Rows | int = VOUCHED_H * HOUR_US
-    if filled.any():
-        latest_fix = np.maximum.accumulate(np.arange(len(filled)) * (is_first | ~filled))
-        left_us = (vouched_us - (time_us - time_us[latest_fix])).clip(0) * ~filled[latest_fix]
-        vouched_us = np.roll(left_us, 1)
-    heard_us = np.minimum(np.diff(time_us, prepend=0), vouched_us)
-    heard_us[is_first] = 0
-    return np.cumsum(heard_us)
+    fixes = np.flatnonzero(is_first | ~filled)
+    fix_us, vouched_us = time_us[fixes], VOUCHED_H * HOUR_US * ~filled[fixes]
+    total_us = np.append(0, np.diff(fix_us).clip(0, vouched_us[:-1]).cumsum())
+    latest = fixes.searchsorted(at, side="right") - 1
+    return total_us[latest] + (time_us[at] - fix_us[latest]).clip(0, vouched_us[latest])

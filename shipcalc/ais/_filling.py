@@ -83,7 +83,7 @@ def fill_hourly(ais: pd.DataFrame, *, max_gap_h: float = 72) -> pd.DataFrame:
     gap = np.arange(len(start)).repeat(count)
     hours_on = 1 + np.arange(len(gap)) - (np.cumsum(count) - count)[gap]
     time_us = (hour[start][gap] + hours_on) * HOUR_US
-    speed_kn = (fixes.apart_nm(*ends) / fixes.step_h[start + 1])[gap]
+    speed_kn = _speeds_kn(tracks, *ends)[gap]
     course_deg = np.asarray(geography.bearing_deg(lat[0], lon[0], lat[1], lon[1]))[gap]
     sailed_nm = speed_kn * ((time_us - fixes.time_us[start][gap]) / HOUR_US)
     new_lat, new_lon = geography.destination(lat[0][gap], lon[0][gap], course_deg, sailed_nm)
@@ -92,19 +92,30 @@ def fill_hourly(ais: pd.DataFrame, *, max_gap_h: float = 72) -> pd.DataFrame:
         onward_deg = geography.bearing_deg(new_lat, new_lon, lat[1][gap], lon[1][gap])
         made["cog_deg"] = np.where(speed_kn > 0, onward_deg, np.nan)
     crosses = np.asarray(geography.crosses_land(lat[0], lon[0], lat[1], lon[1]))
-    made["filled_as"] = pd.Categorical(np.where(crosses, ACROSS_LAND, "great circle"))[gap]
+    ways = pd.Index(["great circle", ACROSS_LAND])
+    made["filled_as"] = pd.Categorical.from_codes(crosses[gap].astype(np.int8), ways)
 
-    sog_kn = tracks.numbers("sog_kn")
-    _warn_if_unlike(tracks, sog_kn, np.flatnonzero(opens_hour))
-    if (unknown := np.isnan(sog_kn) & opens_hour).any():
-        kept = fixes[opens_hour]
-        behind_kn = np.where(kept.step_h <= max(max_gap_h, 2), kept.step_kn, np.nan)
-        ahead_kn = np.roll(behind_kn, -1)
-        sog_kn[unknown] = np.where(np.isnan(ahead_kn), behind_kn, ahead_kn)[unknown[opens_hour]]
+    sog_kn, opening = tracks.numbers("sog_kn"), np.flatnonzero(opens_hour)
+    _warn_if_unlike(tracks, sog_kn, opening)
+    unknown = np.flatnonzero(np.isnan(sog_kn[opening]))
+    for side in (1, -1):  # towards the next hour's fix, or else from the one before
+        at, other = opening[unknown], opening.take(unknown + side, mode="clip")
+        hours = fixes.apart_h(at, other)
+        tells = (fixes.ship[at] == fixes.ship[other]) & (hours > 0) & (hours <= max(max_gap_h, 2))
+        sog_kn[at[tells]] = _speeds_kn(tracks, at[tells], other[tells])
+        unknown = unknown[~tells]
 
     hourly = with_filled_rows(tracks, opens_hour, empty_hours, made, sog_kn)
     dropped = tracks.table.take(fixes.row[~opens_hour]).assign(reason="not the first of its hour")
     return with_left_out(hourly, dropped)
+
+
+def _speeds_kn(tracks: Tracks, one: Rows, other: Rows) -> Floats:
+    """The mean speed between pairs of fixes, without the cost of every fix's unit vector."""
+    rows = tracks.fixes.row[[one, other]]
+    lat, lon = (numbers(tracks.table, name)[rows] for name in ("lat", "lon"))
+    distance_nm = np.asarray(geography.distance_nm(lat[0], lon[0], lat[1], lon[1]))
+    return distance_nm / tracks.fixes.apart_h(one, other)
 
 
 def _warn_if_unlike(tracks: Tracks, sog_kn: Floats, opening: Rows) -> None:

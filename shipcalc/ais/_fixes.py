@@ -1,9 +1,9 @@
 """A table of fixes as plain arrays, sorted by ship and time, for the other steps to work on."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Self
 
@@ -16,9 +16,10 @@ from shipcalc._core.accepting import as_fixes, as_identifier, microseconds, sort
 from shipcalc._core.checks import require_columns
 from shipcalc._core.constants import HOUR_US
 from shipcalc._core.matching import hull_numbers
-from shipcalc._core.vectors import BLOCK_ROWS, Flags, Floats, Rows
+from shipcalc._core.vectors import Flags, Floats, Rows
 
 REQUIRED = ("mmsi", "time", "lat", "lon")
+_BATCH_ROWS = 100_000  # Fewer repeat each step's fixed cost, and more overflow the cache.
 
 
 def accept(ais: pd.DataFrame, only: list[str] | None = None) -> pd.DataFrame:
@@ -91,36 +92,41 @@ class Fixes:
     row: Rows
     ship: Rows
     time_us: Rows
-    xyz: Floats
+    find_xyz: Callable[[], Floats]
 
     @classmethod
     def of(cls, ais: pd.DataFrame) -> Self:
         """Check and sort an accepted table."""
         row, ship, time_us, lat, lon = _sorted(ais)
-        return cls(row, ship, time_us, vectors.unit_vectors(lat, lon))
+        return cls(row, ship, time_us, partial(vectors.unit_vectors, lat, lon))
 
     @classmethod
     def in_batches(cls, ais: pd.DataFrame) -> Iterator[Self]:
         """Check and sort an accepted table, and yield it a few whole ships at a time."""
         row, ship, time_us, lat, lon = _sorted(ais)
-        for start, end in pairwise([*np.unique(ship.searchsorted(ship[::BLOCK_ROWS])), len(row)]):
+        for start, end in pairwise([*np.unique(ship.searchsorted(ship[::_BATCH_ROWS])), len(row)]):
             part = slice(start, end)
-            xyz = vectors.unit_vectors(lat[part], lon[part])
-            yield cls(row[part], ship[part], time_us[part], xyz)
+            find_xyz = partial(vectors.unit_vectors, lat[part], lon[part])
+            yield cls(row[part], ship[part], time_us[part], find_xyz)
 
     def by_hull(self, ais: pd.DataFrame) -> Self:
         """Return the same fixes, with each hull that used an MMSI as a ship of her own."""
         if not (hull := hull_numbers(ais)).any():
             return self
         ship = np.cumsum(self.is_first | changes(hull[self.row]), dtype=np.int64)
-        return type(self)(self.row, ship, self.time_us, self.xyz)
+        return type(self)(self.row, ship, self.time_us, lambda: self.xyz)
 
     def __len__(self) -> int:
         return len(self.row)
 
     def __getitem__(self, which: Rows | Flags) -> Self:
         xyz = np.stack([axis[which] for axis in self.xyz])
-        return type(self)(self.row[which], self.ship[which], self.time_us[which], xyz)
+        return type(self)(self.row[which], self.ship[which], self.time_us[which], lambda: xyz)
+
+    @cached_property
+    def xyz(self) -> Floats:
+        """The positions as unit vectors. They are slow to find, and not every step needs them."""
+        return self.find_xyz()
 
     def apart_nm(self, one: Rows, other: Rows) -> Floats:
         """Return the great-circle distance between pairs of fixes."""

@@ -8,7 +8,7 @@ from shipcalc import geography
 from shipcalc._core.constants import EARTH_RADIUS_NM, STILL_KN
 from shipcalc._core.hearing import VOUCHED_H
 from shipcalc._core.vectors import Floats, Rows
-from shipcalc.ais._fixes import accept, reduce_between
+from shipcalc.ais._fixes import accept
 from shipcalc.ais._stays import LONGEST_SILENT_STAY_H, Tracks, find_stays
 
 MOORED, AT_ANCHOR = "moored", "at anchor"
@@ -26,28 +26,28 @@ def how_she_lay(tracks: Tracks, stays: pd.DataFrame) -> pd.DataFrame:
     """Say of each stay what her `status` was, and whether she was `held` by a quay or `swung`."""
     first, last = stays["first"].to_numpy(), stays["last"].to_numpy()
     size = last - first + 1
+    stay, at = np.arange(len(stays)).repeat(size), fixes_of(first, size)
 
     def total(values: NDArray) -> Floats:
-        return reduce_between(np.add, values, first - 1, last)
+        """Add up values of the fixes `at`, stay by stay."""
+        return np.add.reduceat(values, np.cumsum(size) - size, axis=-1, dtype=float)
 
     status = np.full(len(stays), "", object)
     if "status" in tracks.table:
         for word in (MOORED, AT_ANCHOR):
             says = tracks.table["status"].eq(word).to_numpy(bool, na_value=False)
-            status[total(says[tracks.fixes.row].astype(np.int32)) > size / 2] = word
+            status[total(says[tracks.fixes.row[at]]) > size / 2] = word
 
-    stay, at = np.arange(len(stays)).repeat(size), fixes_of(first, size)
     hours = np.nan_to_num(tracks.fixes.step_h[at]).clip(1e-6, VOUCHED_H)
-    centre = np.array([total(axis) for axis in tracks.fixes.xyz]) / size
-    off_nm = EARTH_RADIUS_NM * np.linalg.norm(tracks.fixes.xyz[:, at] - centre[:, stay], axis=0)
+    xyz = tracks.fixes.xyz.take(at, axis=1)
+    x, y, z = xyz - (total(xyz) / size).repeat(size, axis=1)
+    off_nm = EARTH_RADIUS_NM * np.sqrt(x * x + y * y + z * z)
     off_deg, directions = _off_heading_deg(tracks.numbers("heading_deg")[at], stay, hours)
 
     def share_over(limit: float, values: Floats) -> Floats:
         """The share of each stay's time in which a known value exceeds a limit."""
-        known_h = np.bincount(stay, hours * (values >= 0), len(stays))
-        return np.bincount(stay, hours * (values > limit), len(stays)) / np.where(
-            known_h, known_h, np.nan
-        )
+        known_h = total(hours * (values >= 0))
+        return total(hours * (values > limit)) / np.where(known_h, known_h, np.nan)
 
     lat, lon = stays["lat"].to_numpy(), stays["lon"].to_numpy()
     shore_nm = np.minimum(
@@ -79,7 +79,9 @@ def _off_heading_deg(heading_deg: Floats, stay: Rows, hours: Floats) -> tuple[Fl
     """How far each heading is from her usual one, and in how many directions each stay lingers."""
     count = stay.max(initial=-1) + 1
     # A transmitter without a compass may send 0 for ever.
-    known = (heading_deg >= 0) & (np.bincount(stay, heading_deg > 0, count) > 0)[stay]
+    known = (heading_deg >= 0) & (np.bincount(stay[heading_deg > 0], minlength=count) > 0)[stay]
+    if not known.any():
+        return np.full(len(stay), np.nan), np.zeros(count, np.int64)
     degree = 360 * stay[known] + heading_deg[known].astype(int) % 360
     spent_h = np.bincount(degree, hours[known], 360 * count).reshape(count, 360)
     off_deg = np.abs((heading_deg - spent_h.argmax(axis=1)[stay] + 180) % 360 - 180)

@@ -56,8 +56,8 @@ class Tracks:
         """Return the time heard from each fix `first` to the fix `last` of the same hull."""
         if not len(first) or not len(self.fixes):
             return np.zeros(len(first))
-        heard_us = heard_before_us(self.fixes.is_first, self.fixes.time_us, self.filled)
-        ends_us = heard_us.take([first, last], mode="clip")
+        ends = np.clip([first, last], 0, len(self.fixes) - 1)
+        ends_us = heard_before_us(self.fixes.is_first, self.fixes.time_us, self.filled, ends)
         return np.where(last > first, ends_us[1] - ends_us[0], 0) / HOUR_US
 
 

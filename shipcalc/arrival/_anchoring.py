@@ -175,8 +175,9 @@ def silence_before_h(fixes: pd.DataFrame) -> NDArray[np.float64]:
 def heard_h(fixes: pd.DataFrame, first: NDArray, last: NDArray) -> NDArray[np.float64]:
     """The time heard between pairs of a ship's fixes, for fixes in order."""
     begins = fixes["begins_hull"].to_numpy()
-    heard_us = heard_before_us(begins, microseconds(fixes["time"]), is_filled(fixes))
-    return (heard_us[last] - heard_us[first]) / HOUR_US
+    ends = np.array([first, last])
+    ends_us = heard_before_us(begins, microseconds(fixes["time"]), is_filled(fixes), ends)
+    return (ends_us[1] - ends_us[0]) / HOUR_US
 
 
 def rows_until(fixes: pd.DataFrame, mmsi: pd.Series, time: pd.Series) -> NDArray[np.intp]:

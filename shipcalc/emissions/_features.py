@@ -107,7 +107,9 @@ def annual_features(
     heard = heard[~heard.isin(list(cleaned.attrs["changed_mmsi"]))]
     ships = under_first_mmsi(under_first_mmsi(ships, ais), cleaned)
     hourly = fill_hourly(cleaned, max_gap_h=max_gap_h)
-    features = sum_features(eu_trips(hourly, port_calls(hourly)), ships, parameters=parameters)
+    del fixes, cleaned  # The next steps reuse their memory, which is quicker than getting more.
+    hourly = eu_trips(hourly, port_calls(hourly))
+    features = sum_features(hourly, ships, parameters=parameters)
 
     absent = heard[~heard.isin(features["mmsi"])]
     no_fuel = left_out(features).drop_duplicates("mmsi").set_index("mmsi")["reason"]
@@ -164,6 +166,7 @@ def sum_features(
     hourly = _hourly_terms(rates, given, row, parameters)
     year = as_utc(rates["time"]).dt.year.to_numpy(np.int64)
     groups = hourly.groupby([rates["mmsi"].to_numpy(), row, year])
+    group = groups.ngroup().to_numpy()
     sums = groups[list(hourly.columns.drop(["trip", "received_step_nm"]))].sum()
     mmsi, row, year = (sums.index.get_level_values(level).to_numpy() for level in range(3))
 
@@ -192,19 +195,26 @@ def sum_features(
         age_years=(year - ship["year_built"]).clip(lower=0),
         size_category=np.where(ship["dwt_t"].isna(), np.nan, size),
         port_fraction=sums["port_h"] / groups.size(),
-        trips=groups["trip"].nunique(),
+        trips=_count_distinct(hourly["trip"].to_numpy(), group),
         static_term=correction / reference,
         interpolated_fraction=(sums["filled_sea_h"] / sums["sea_h"]).fillna(0),
         longest_distance_nm=groups["received_step_nm"].max(),
     )
     doubts = {"route across land": sums["across_land"] > 0, "country unsure": sums["unsure"] > 0}
-    flags = all_flags(rates["assumed"], groups.ngroup().to_numpy(), len(table))
+    flags = all_flags(rates["assumed"], group, len(table))
     table["assumed"] = pd.array(add_flags(np.asarray(flags), doubts), "str")
     hearing = ["heard_h", "filled_h", "assumed"]
     table = table[["mmsi", "imo", "year", *FEATURES, *hearing]].reset_index(drop=True)
     if (ships["ship_type"].dropna() != "Bulk carrier").any():
         table["ship_type"] = ships["ship_type"].array[row]
     return with_left_out(table, left_out(rates))
+
+
+def _count_distinct(values: NDArray, group: NDArray) -> NDArray:
+    """How many values each numbered group has. Most rows repeat the one before, and are skipped."""
+    differs = np.ones(len(values), bool)
+    differs[1:] = (values[1:] != values[:-1]) | (group[1:] != group[:-1])
+    return pd.Series(values[differs]).groupby(group[differs]).nunique().to_numpy()
 
 
 def _hourly_terms(
@@ -220,7 +230,7 @@ def _hourly_terms(
     m, n = parameters.draught_exponent, parameters.speed_exponent
     at_sea = (rates["phase"] == "at sea").to_numpy()
     in_port = (rates["phase"] == "anchored") | (rates["phase"] == "at berth")
-    speed_power = raised(speed_kn, n)
+    speed_power, draught_power = raised(speed_kn, n), draught_m**m
     fuel_kg = rates["main_kg_per_h"] + rates["aux_kg_per_h"] + rates["boiler_kg_per_h"]
     filled, mmsi = rates["filled"].to_numpy(bool), rates["mmsi"].to_numpy()
     silence = np.cumsum(~filled | (mmsi != np.roll(mmsi, 1)))
@@ -231,8 +241,8 @@ def _hourly_terms(
         "filled_h": filled,
         "across_land": optional["filled_as"].eq(ACROSS_LAND).to_numpy(),
         "unsure": optional["country_unsure"].eq(True).to_numpy(),
-        "draught_term": (draught_m / design_m) ** m,
-        "instantaneous_term": draught_m**m * speed_power,
+        "draught_term": draught_power / (given["design_draught_m"].to_numpy() ** m)[row],
+        "instantaneous_term": draught_power * speed_power,
         "speed_term": speed_power / raised(design_kn, n),
         "relative_draught": draught_m / design_m,
         "relative_speed": speed_kn / design_kn,

@@ -9,7 +9,7 @@ from shipcalc._core.accepting import as_utc, microseconds
 from shipcalc._core.checks import require_columns, words
 from shipcalc._core.constants import HOUR_US
 from shipcalc._core.left_out import with_left_out
-from shipcalc._core.vectors import apart_nm, as_position, steps_nm, unit_vectors
+from shipcalc._core.vectors import Flags, Floats, apart_nm, as_position, steps_nm, unit_vectors
 
 _MEMBER_STATES = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
 # The French outermost regions and Åland have codes of their own, but are part of the EU.
@@ -63,12 +63,13 @@ def eu_trips(hourly: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.Data
     before_2021 = (as_utc(hourly["time"]) < _UK_LEFT).to_numpy()
     counted = ends["eea"].to_numpy()[trip] | (ends["uk"].to_numpy()[trip] & before_2021)
 
-    step_nm, received_step_nm = _steps_nm(hourly)
+    step_nm, received_step_nm = _steps_nm(hourly, counted)
+    trip = trip[counted]
     kept = hourly[counted].assign(
-        trip=ends["trip"].to_numpy()[trip[counted]],
-        step_nm=step_nm[counted],
-        received_step_nm=received_step_nm[counted],
-        country_unsure=ends["unsure"].to_numpy()[trip[counted]],
+        trip=ends["trip"].to_numpy()[trip],
+        step_nm=step_nm,
+        received_step_nm=received_step_nm,
+        country_unsure=ends["unsure"].to_numpy()[trip],
     )
     codes = np.zeros((~counted).sum(), np.int8)
     reason = pd.Categorical.from_codes(codes, pd.Index(["not on an EU trip"]))
@@ -87,11 +88,16 @@ def _trip_of_each(hourly: pd.DataFrame, ends: pd.DataFrame) -> NDArray[np.intp]:
     return np.arange(len(ends)).repeat(np.diff(first, append=len(hourly)))
 
 
-def _steps_nm(hourly: pd.DataFrame) -> tuple[NDArray, NDArray]:
-    """Each hour's distance from the hour before, and from the last fix received."""
-    mmsi, xyz = hourly["mmsi"].to_numpy(), unit_vectors(*as_position(hourly["lat"], hourly["lon"]))
-    hour = microseconds(hourly["time"]) // HOUR_US
+def _steps_nm(hourly: pd.DataFrame, wanted: Flags) -> tuple[Floats, Floats]:
+    """Each wanted hour's distance from the hour before, and from the last fix received."""
     received = ~hourly["filled"].to_numpy(bool)
+    # Of the other hours, only those next to a gap or before a wanted hour matter.
+    by_a_gap = (received != np.roll(received, -1)) | (received != np.roll(received, 1))
+    rows = np.flatnonzero(wanted | np.roll(wanted, -1) | by_a_gap)
+    lat, lon = as_position(hourly["lat"], hourly["lon"])
+    mmsi, xyz = hourly["mmsi"].to_numpy()[rows], unit_vectors(lat[rows], lon[rows])
+    hour = microseconds(hourly["time"])[rows] // HOUR_US
+    received, wanted = received[rows], wanted[rows]
 
     step_nm = steps_nm(xyz)
     step_nm[:1] = step_nm[1:][mmsi[1:] != mmsi[:-1]] = 0
@@ -102,7 +108,8 @@ def _steps_nm(hourly: pd.DataFrame) -> tuple[NDArray, NDArray]:
     same_ship = (earlier >= 0) & (mmsi[earlier] == mmsi[after_gap])
     received_step_nm[after_gap] = np.where(same_ship, apart_nm(xyz, earlier, after_gap), 0)
     # Nothing is counted for a gap that was left unfilled.
-    return step_nm * (np.diff(hour, prepend=0) == 1), received_step_nm
+    step_nm *= np.diff(hour, prepend=0) == 1
+    return step_nm[wanted], received_step_nm[wanted]
 
 
 def _trip_ends(hourly: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:

@@ -128,7 +128,7 @@ def _steps(fixes: pd.DataFrame, begins_hull: np.ndarray, max_gap_h: float) -> pd
     time_us = microseconds(fixes["time"])
     has_next = ~np.roll(begins_hull | fixes["time"].isna(), -1)
     hours = np.where(has_next, np.roll(time_us, -1) - time_us, 0) / HOUR_US
-    heard_us = heard_before_us(begins_hull, time_us, is_filled(fixes))
+    heard_us = heard_before_us(begins_hull, time_us, is_filled(fixes), np.arange(len(fixes)))
     heard_h = np.where(has_next, np.roll(heard_us, -1) - heard_us, 0) / HOUR_US
     filled_as = fixes.reindex(columns=["filled_as"])["filled_as"]
     is_open = filled_as.eq(LEFT_OPEN).to_numpy()
