@@ -36,9 +36,9 @@ def world_now() -> World:
     )
 
 
-def _compiled(loop: _Loop, inline: str = "never") -> _Loop:
+def _compiled(loop: _Loop, **options: Any) -> _Loop:
     """Compile a loop at its first call, and keep the code on disk if there is a place for it."""
-    options: dict[str, Any] = {"error_model": "numpy", "inline": inline}
+    options["error_model"] = "numpy"
     try:
         return cast(_Loop, njit(loop, cache=True, **options))
     except RuntimeError:  # Neither the package's folder nor the user's home can be written.
@@ -46,7 +46,11 @@ def _compiled(loop: _Loop, inline: str = "never") -> _Loop:
 
 
 def _inlined(loop: _Loop) -> _Loop:
-    return _compiled(loop, "always")
+    """Compile a step of a loop. It may read and write arrays, but not make or return any.
+
+    Without `_nrt=False`, counting the references to its arrays takes most of a loop's time.
+    """
+    return _compiled(loop, forceinline=True, _nrt=False)
 
 
 # How fast a ship can be, and when she was too fast or stood still.
