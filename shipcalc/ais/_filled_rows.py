@@ -40,7 +40,6 @@ def with_filled_rows(
     filled = np.ones(len(source), bool)
     filled[(np.cumsum(count) - count)[is_kept]] = False
     rows = fixes.row[source]
-    observed = np.where(filled, -1, rows)
 
     columns = {}
     for name in dict.fromkeys([*ais.columns, "sog_kn", "filled", "filled_as"]):
@@ -61,14 +60,16 @@ def with_filled_rows(
             values[filled] = made[name]
         elif name == "draught_m":
             draught_m = tracks.numbers(name)
-            is_fresh = fixes.is_first | ~np.isnan(draught_m)
-            values = draught_m[np.maximum.accumulate(np.arange(len(fixes)) * is_fresh)[source]]
+            blank = np.flatnonzero(np.isnan(draught_m) & ~fixes.is_first)
+            begins = np.diff(blank, prepend=-1) > 1  # a run of blanks, which takes the fix before
+            draught_m[blank] = draught_m[np.maximum.accumulate((blank - 1) * begins)]
+            values = draught_m[source]
         elif name == "filled":
             values = filled | tracks.filled[source]
         elif name in CARRIED:
             values = ais[name].array.take(rows)
         else:
-            values = _nullable(ais[name]).array.take(observed, allow_fill=True)
+            values = _nullable(ais[name]).array.take(np.where(filled, -1, rows), allow_fill=True)
         columns[name] = values
     table = pd.DataFrame(columns, copy=False)
     # The fleet list may know a hull only by an MMSI that cleaning replaced.

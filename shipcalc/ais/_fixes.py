@@ -142,14 +142,30 @@ class Fixes:
         return changes(self.ship)
 
     @cached_property
+    def ends(self) -> tuple[Rows, Rows]:
+        """Each ship's first and last fix."""
+        return runs(self.is_first)
+
+    @cached_property
     def step_nm(self) -> Floats:
         """Distance from the ship's previous fix."""
-        return np.where(self.is_first, np.nan, vectors.steps_nm(self.xyz))
+        step_nm = vectors.steps_nm(self.xyz)
+        step_nm[self.is_first] = np.nan
+        return step_nm
+
+    @cached_property
+    def step_us(self) -> Rows:
+        """Time since the ship's previous fix, or 0 at her first."""
+        step_us = np.ediff1d(self.time_us, to_begin=self.time_us[:1])
+        step_us[self.is_first] = 0
+        return step_us
 
     @cached_property
     def step_h(self) -> Floats:
         """Time since the ship's previous fix."""
-        return np.where(self.is_first, np.nan, np.diff(self.time_us, prepend=0) / HOUR_US)
+        step_h = self.step_us / HOUR_US
+        step_h[self.is_first] = np.nan
+        return step_h
 
     @cached_property
     def step_kn(self) -> Floats:
@@ -159,7 +175,8 @@ class Fixes:
     @cached_property
     def ship_number(self) -> Rows:
         """Number the ships from 0."""
-        return np.cumsum(self.is_first) - 1
+        first, last = self.ends
+        return np.arange(len(first)).repeat(last - first + 1)
 
     def around(self, at: Rows, hours: float) -> Rows:
         """Return two rows: the fixes at least `hours` before and after, or the track's ends."""
@@ -167,9 +184,9 @@ class Fixes:
             return np.empty((2, 0), np.int64)
         # A clock that never goes back, not even from one ship to the next.
         span_us = int(hours * HOUR_US)
-        clock = np.diff(self.time_us, prepend=0).clip(0, span_us).cumsum()
+        clock = self.step_us.clip(0, span_us).cumsum()
         earlier = clock.searchsorted(clock[at] - span_us, side="right") - 1
-        first, last = runs(self.is_first)
+        first, last = self.ends
         ship = last.searchsorted(at)
         return np.clip([earlier, clock.searchsorted(clock[at] + span_us)], first[ship], last[ship])
 

@@ -11,7 +11,7 @@ from shipcalc import geography
 from shipcalc._core.constants import KNOT_MS, NM_M
 from shipcalc._core.hearing import VOUCHED_H
 from shipcalc._core.vectors import Flags, Floats, Rows, position
-from shipcalc.ais._fixes import Fixes, changes, runs
+from shipcalc.ais._fixes import Fixes, changes
 from shipcalc.ais._refuting import WINDOW_H
 
 _SAMPLES, _FEWEST, _AGREEING = 24, 6, 0.8  # A ship is judged on so many stretches, most alike.
@@ -76,7 +76,7 @@ def faulty_instruments(fixes: Fixes, reported: Mapping[str, Floats]) -> list[tup
 def _stretches(fixes: Fixes, sog: Floats) -> tuple[Rows, Rows]:
     """Return the ends of some ten-minute stretches under way, spread over each track."""
     sailing = np.flatnonzero(sog > _SAILING)
-    first, last = runs(fixes.is_first)
+    first, last = fixes.ends
     first, stop = sailing.searchsorted(first), sailing.searchsorted(last, "right")
     chosen = first[:, None] + (stop - first)[:, None] * np.arange(_SAMPLES) // _SAMPLES
     at = sailing[np.unique(chosen[stop - first >= _FEWEST])]

@@ -58,7 +58,7 @@ def stray_times(fixes: Fixes) -> Flags:
     """Flag the fixes whose date a broken clock has put years away from the rest of the track."""
     now_us = pd.Timestamp.now("UTC").value // 1000
     stray = fixes.time_us > now_us + 25 * YEAR_US
-    after_a_year = (np.diff(fixes.time_us, prepend=0) > YEAR_US) & ~fixes.is_first
+    after_a_year = fixes.step_us > YEAR_US
     if not after_a_year.any():
         return stray
     # A simulation may be set in any year, so an impossible date alone is no proof.
@@ -106,4 +106,6 @@ def coarse_detours(fixes: Fixes, coarse: Flags) -> Flags:
     between = (sides[0] < at) & (at < sides[1]) & (fixes.ship[sides] == fixes.ship[at]).all(axis=0)
     detour = off_nm.min(axis=0) > fixes.apart_nm(*sides)
     found[at] = between & near.all(axis=0) & detour
-    return found & (np.bincount(fixes.ship_number, found)[fixes.ship_number] >= FEWEST_COARSE)
+    ship = fixes.ship_number[found]
+    found[found] = np.bincount(ship)[ship] >= FEWEST_COARSE
+    return found

@@ -16,7 +16,7 @@ from shipcalc._core.left_out import left_out, with_left_out
 from shipcalc._core.matching import NOT_LISTED, match_ships, under_first_mmsi
 from shipcalc._core.vectors import raised
 from shipcalc.ais import clean, fill_hourly, port_calls
-from shipcalc.emissions._trips import eu_trips
+from shipcalc.emissions._trips import on_eu_trips
 from shipcalc.fuel import PARTICULARS, credible_draught, ship_constants
 
 #: Each feature's column and its name in Table 2, in that table's order.
@@ -108,7 +108,7 @@ def annual_features(
     ships = under_first_mmsi(under_first_mmsi(ships, ais), cleaned)
     hourly = fill_hourly(cleaned, max_gap_h=max_gap_h)
     del fixes, cleaned  # The next steps reuse their memory, which is quicker than getting more.
-    hourly = eu_trips(hourly, port_calls(hourly))
+    hourly, _ = on_eu_trips(hourly, port_calls(hourly))
     features = sum_features(hourly, ships, parameters=parameters)
 
     absent = heard[~heard.isin(features["mmsi"])]
@@ -163,14 +163,13 @@ def sum_features(
     ships = as_ships(ships)
     row = match_ships(rates, ships, PARTICULARS)
     given = ships.reindex(columns=[*_PARTICULARS, "year_built"]).astype(float)
-    hourly = _hourly_terms(rates, given, row, parameters)
-    year = as_utc(rates["time"]).dt.year.to_numpy(np.int64)
-    groups = hourly.groupby([rates["mmsi"].to_numpy(), row, year])
-    group = groups.ngroup().to_numpy()
-    sums = groups[list(hourly.columns.drop(["trip", "received_step_nm"]))].sum()
+    terms = _hourly_terms(rates, given, row, parameters)
+    spells = _by_spell(rates, row, terms)
+    groups = spells.groupby(["mmsi", "row", "year"])
+    sums = groups[["hours", *terms]].sum()
     mmsi, row, year = (sums.index.get_level_values(level).to_numpy() for level in range(3))
 
-    if len(guessed := mmsi[sums["unheard_h"] > groups.size() / 4]):
+    if len(guessed := mmsi[sums["unheard_h"] > sums["hours"] / 4]):
         warnings.warn(
             f"The features of {len(guessed):,} of the ship-years (first mmsi {guessed[0]}) rest on "
             "straight lines across silences of over a week. If the tracks cover one region only, "
@@ -194,13 +193,14 @@ def sum_features(
         year=year,
         age_years=(year - ship["year_built"]).clip(lower=0),
         size_category=np.where(ship["dwt_t"].isna(), np.nan, size),
-        port_fraction=sums["port_h"] / groups.size(),
-        trips=_count_distinct(hourly["trip"].to_numpy(), group),
+        port_fraction=sums["port_h"] / sums["hours"],
+        trips=groups["trip"].nunique(),
         static_term=correction / reference,
         interpolated_fraction=(sums["filled_sea_h"] / sums["sea_h"]).fillna(0),
-        longest_distance_nm=groups["received_step_nm"].max(),
+        longest_distance_nm=groups["longest_nm"].max(),
     )
     doubts = {"route across land": sums["across_land"] > 0, "country unsure": sums["unsure"] > 0}
+    group = groups.ngroup().to_numpy().repeat(spells["hours"])
     flags = all_flags(rates["assumed"], group, len(table))
     table["assumed"] = pd.array(add_flags(np.asarray(flags), doubts), "str")
     hearing = ["heard_h", "filled_h", "assumed"]
@@ -210,16 +210,26 @@ def sum_features(
     return with_left_out(table, left_out(rates))
 
 
-def _count_distinct(values: NDArray, group: NDArray) -> NDArray:
-    """How many values each numbered group has. Most rows repeat the one before, and are skipped."""
-    differs = np.ones(len(values), bool)
-    differs[1:] = (values[1:] != values[:-1]) | (group[1:] != group[:-1])
-    return pd.Series(values[differs]).groupby(group[differs]).nunique().to_numpy()
+def _by_spell(rates: pd.DataFrame, row: NDArray, terms: dict[str, NDArray]) -> pd.DataFrame:
+    """Add up each run of hours in one trip and year, which leaves few rows to be grouped."""
+    keys = {"mmsi": rates["mmsi"].to_numpy(), "row": row, "trip": rates["trip"].to_numpy()}
+    keys["year"] = as_utc(rates["time"]).dt.year.to_numpy(np.int64)
+    begins = np.ones(len(rates), bool)
+    begins[1:] = np.any([key[1:] != key[:-1] for key in keys.values()], axis=0)
+    first = np.flatnonzero(begins)
+    spells = {name: key[first] for name, key in keys.items()}
+    for name, values in terms.items():
+        spells[name] = np.add.reduceat(values, first)
+        if np.isnan(spells[name]).any():
+            spells[name] = np.add.reduceat(np.where(np.isnan(values), 0, values), first)
+    spells["hours"] = np.diff(first, append=len(rates))
+    spells["longest_nm"] = np.fmax.reduceat(numbers(rates, "received_step_nm"), first)
+    return pd.DataFrame(spells)
 
 
 def _hourly_terms(
     rates: pd.DataFrame, given: pd.DataFrame, row: NDArray, parameters: fuel.Parameters
-) -> pd.DataFrame:
+) -> dict[str, NDArray]:
     """What each hour adds to the annual sums."""
     design_m, design_kn = (
         given[n].to_numpy()[row] for n in ["design_draught_m", "design_speed_kn"]
@@ -235,7 +245,7 @@ def _hourly_terms(
     filled, mmsi = rates["filled"].to_numpy(bool), rates["mmsi"].to_numpy()
     silence = np.cumsum(~filled | (mmsi != np.roll(mmsi, 1)))
     optional = rates.reindex(columns=["filled_as", "country_unsure"])
-    terms = {
+    return {
         "unheard_h": np.bincount(silence)[silence] > _LONG_SILENCE_H,
         "heard_h": ~filled,
         "filled_h": filled,
@@ -247,11 +257,8 @@ def _hourly_terms(
         "relative_draught": draught_m / design_m,
         "relative_speed": speed_kn / design_kn,
         "calculated_fuel_t": fuel_kg.to_numpy() / 1000,
-        "distance_nm": rates["step_nm"].to_numpy(),
+        "distance_nm": numbers(rates, "step_nm"),
         "port_h": in_port.to_numpy(),
         "sea_h": at_sea,
         "filled_sea_h": at_sea & filled,
-        "trip": rates["trip"].to_numpy(),
-        "received_step_nm": rates["received_step_nm"].to_numpy(),
     }
-    return pd.DataFrame(terms, copy=False)

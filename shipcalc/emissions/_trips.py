@@ -58,6 +58,14 @@ def eu_trips(hourly: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.Data
     require_columns("hourly", hourly, ["mmsi", "time", "lat", "lon", "filled"])
     calls = ais.port_calls(hourly) if calls is None else calls
     require_columns("calls", calls, ["mmsi", "start", "country"])
+    kept, counted = on_eu_trips(hourly, calls)
+    codes = np.zeros((~counted).sum(), np.int8)
+    reason = pd.Categorical.from_codes(codes, pd.Index(["not on an EU trip"]))
+    return with_left_out(kept, hourly[~counted].assign(reason=reason))
+
+
+def on_eu_trips(hourly: pd.DataFrame, calls: pd.DataFrame) -> tuple[pd.DataFrame, Flags]:
+    """Return the table of `eu_trips` without its hours left out, and flag the hours it kept."""
     ends = _trip_ends(hourly, calls)
     trip = _trip_of_each(hourly, ends)
     before_2021 = (as_utc(hourly["time"]) < _UK_LEFT).to_numpy()
@@ -71,9 +79,7 @@ def eu_trips(hourly: pd.DataFrame, calls: pd.DataFrame | None = None) -> pd.Data
         received_step_nm=received_step_nm,
         country_unsure=ends["unsure"].to_numpy()[trip],
     )
-    codes = np.zeros((~counted).sum(), np.int8)
-    reason = pd.Categorical.from_codes(codes, pd.Index(["not on an EU trip"]))
-    return with_left_out(kept, hourly[~counted].assign(reason=reason))
+    return kept, counted
 
 
 def _trip_of_each(hourly: pd.DataFrame, ends: pd.DataFrame) -> NDArray[np.intp]:

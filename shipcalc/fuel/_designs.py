@@ -10,6 +10,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import logsumexp, ndtr
 
 CARGO = ("Bulk carrier", "Container", "General cargo", "Refrigerated bulk", "Ro-Ro", "Vehicle")
 TANKERS = ("Chemical tanker", "Liquefied gas tanker", "Oil tanker")
@@ -41,8 +42,6 @@ def compare(
     measures: NDArray[np.float64], designs: pd.DataFrame, types: tuple[str, ...] = TYPES
 ) -> Likeness:
     """Compare ships with every design. `measures` has a column for each of `MEASURES`, or NaN."""
-    from scipy.special import logsumexp  # slow to load, and every worker of an archive would wait
-
     designs = designs[designs["ship_type"].isin(types)]
     centre = np.log(designs[list(MEASURES)].to_numpy())
     covariance = _covariance(designs)
@@ -106,8 +105,6 @@ def _condition(
 
 def quantile(level: float, chance: NDArray, mean: NDArray, variance: NDArray) -> NDArray:
     """A quantile of each row's mixture of bell curves, found by halving."""
-    from scipy.special import ndtr
-
     spread = np.sqrt(variance + 1e-12)
     low, high = (mean - 5 * spread).min(axis=1), (mean + 5 * spread).max(axis=1)
     for _ in range(24):

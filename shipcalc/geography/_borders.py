@@ -24,23 +24,33 @@ def _countries() -> tuple[shapely.STRtree, NDArray[np.str_]]:
 
 
 def _land_near(lat: Floats, lon: Floats, within_nm: Floats | float) -> pd.DataFrame:
-    """List the pieces of land near each position, nearest first: ``position country nm``."""
+    """List the pieces of land near each position: ``position piece country``."""
     tree, codes = _countries()
-    points = shapely.points((lon + 180) % 360 - 180, lat)
     reach_deg = np.nan_to_num(within_nm / 60 / np.cos(np.radians(lat)).clip(0.1))
-    position, piece = tree.query(points, "dwithin", reach_deg)
-    lines = shapely.shortest_line(tree.geometries[piece], points[position])
+    position, piece = tree.query(_points(lat, lon), "dwithin", reach_deg)
+    return pd.DataFrame({"position": position, "piece": piece, "country": codes[piece]})
+
+
+def _nearest_first(near: pd.DataFrame, lat: Floats, lon: Floats) -> pd.DataFrame:
+    """Add each piece's distance from its position, as ``nm``, and sort by it."""
+    lat, lon = lat[near["position"]], lon[near["position"]]
+    lines = shapely.shortest_line(_countries()[0].geometries[near["piece"]], _points(lat, lon))
     shore_lon, shore_lat = shapely.get_coordinates(lines)[::2].T
-    nm = distance_nm(lat[position], lon[position], shore_lat, shore_lon)
-    near = pd.DataFrame({"position": position, "country": codes[piece], "nm": nm})
-    return near.sort_values(["nm", "country"])
+    return near.assign(nm=distance_nm(lat, lon, shore_lat, shore_lon)).sort_values(
+        ["nm", "country"]
+    )
+
+
+def _points(lat: Floats, lon: Floats) -> NDArray[np.object_]:
+    return np.asarray(shapely.points((lon + 180) % 360 - 180, lat))
 
 
 @cache
 def _country_on_map(port: str, country: str) -> str:
     """The map's code for the land of a port, which differs for some: it has Réunion as FR."""
     listed = ports().query("port == @port and country == @country")
-    near = _land_near(listed["lat"].to_numpy(), listed["lon"].to_numpy(), 5)["country"].tolist()
+    lat, lon = listed["lat"].to_numpy(), listed["lon"].to_numpy()
+    near = _nearest_first(_land_near(lat, lon, 5), lat, lon)["country"].tolist()
     return country if country in near or not near else near[0]
 
 
@@ -76,9 +86,11 @@ def port_at(lat: ArrayLike, lon: ArrayLike) -> pd.DataFrame:
     names = found[["port", "country"]].to_numpy()[near["position"]]
     is_home = near["country"].to_numpy() == names[:, 1]
     is_home[~is_home] = near["country"][~is_home] == [_country_on_map(*n) for n in names[~is_home]]
+    by_a_border = near["position"].isin(near["position"][~is_home])  # Only there is any doubt.
+    near = _nearest_first(near.assign(is_home=is_home)[by_a_border], y, x)
     home, foreign = (
         land.drop_duplicates("position").set_index("position").reindex(range(len(found)))
-        for land in (near[is_home], near[~is_home])
+        for land in (near[near["is_home"]], near[~near["is_home"]])
     )
     home_nm, foreign_nm = np.fmin(home["nm"].to_numpy(), port_nm), foreign["nm"].to_numpy()
     is_abroad = (foreign_nm <= _MAP_ERROR_NM) & (home_nm > foreign_nm + 2 * _MAP_ERROR_NM)
