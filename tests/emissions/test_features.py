@@ -202,3 +202,28 @@ def test_raw_codes_and_numbers_as_text_change_nothing(fleet):
     expected = emissions.annual_features(tidy, ships)
     assert len(expected) > 0
     pd.testing.assert_frame_equal(emissions.annual_features(raw, ships), expected)
+
+
+def test_the_first_hour_of_an_eu_trip_has_its_step_from_the_hours_left_out():
+    fixes = northbound(50).drop(index=range(17, 22))
+    hourly = ais.fill_hourly(fixes)
+    hours = emissions.eu_trips(hourly, calls_at(hourly, {5: "BR", 20: "US", 40: "NL"}))
+    assert hours.index.tolist() == list(range(20, 50))
+    assert hours["step_nm"].tolist() == pytest.approx([12] * 30)
+    assert hours["received_step_nm"].tolist() == pytest.approx([0, 0, 72] + [12] * 27)
+
+
+def test_an_hour_with_no_speed_adds_its_distance_and_nothing_else():
+    fixes = northbound(10)
+    hours = emissions.eu_trips(ais.fill_hourly(fixes), calls_at(fixes, {0: "NL"}))
+    unknown = hours.assign(sog_kn=hours["sog_kn"].mask(hours.index == 4))
+    features = emissions.sum_features(unknown, SHIP).iloc[0]
+    assert features["relative_speed"] == pytest.approx(9 * 12 / 14.5)
+    assert features["distance_nm"] == pytest.approx(9 * 12)
+
+
+def test_a_trip_over_new_year_counts_in_both_years():
+    fixes = northbound(50, "2019-12-31")
+    calls = calls_at(fixes, {0: "NL", 10: "NL", 30: "NL", 40: "NL"})
+    features = emissions.sum_features(emissions.eu_trips(ais.fill_hourly(fixes), calls), SHIP)
+    assert features[["year", "trips", "heard_h"]].values.tolist() == [[2019, 2, 24], [2020, 3, 26]]

@@ -60,3 +60,18 @@ def test_filling_twice_changes_nothing_in_any_time_zone(track, zone):
     once = fill_hourly(ais.assign(time=ais["time"].dt.tz_convert(zone)))
     assert once["filled"].sum() == 3
     pd.testing.assert_frame_equal(fill_hourly(once), once)
+
+
+def test_a_missing_speed_is_that_towards_the_next_hour_or_else_from_the_last(track):
+    one = track([0, 1, 2, 100, 200, 201], [0, 10, 22, 500, 900, 908])
+    other = track([202], 920.0, mmsi=2)
+    speed_kn = fill_hourly(pd.concat([one, other]))["sog_kn"]
+    np.testing.assert_allclose(speed_kn, [10, 12, 12, np.nan, 8, 8, np.nan], atol=1e-3)
+
+
+def test_a_missing_draught_is_the_ships_own_last_one(track):
+    rng = np.random.default_rng(0)
+    draught_m = np.where(rng.random(300) < 0.7, np.nan, rng.uniform(5, 15, 300))
+    ais = track(np.arange(300), 0.0, mmsi=1 + np.arange(300) // 6, draught_m=draught_m)
+    expected = ais.groupby("mmsi")["draught_m"].ffill()
+    pd.testing.assert_series_equal(fill_hourly(ais)["draught_m"], expected)

@@ -133,3 +133,29 @@ def test_the_gulf_of_guinea_has_no_island_at_zero():
 )
 def test_outlying_parts_of_the_eu_have_their_own_ports(lat, lon, country):
     assert geography.nearest_port(lat, lon)["country"].item() == country
+
+
+def test_land_is_that_of_the_whole_map_on_every_meridian():
+    lat, lon = anywhere(20_000, 4)
+    lon[::2] = lon[::2].round(-1)  # where the map may be cut, the date line too
+    lon[np.abs(lon) == 180] *= 1 - 1e-9
+    world = shapely.multipolygons(geography.land())
+    shapely.prepare(world)
+    expected = shapely.intersects_xy(world, lon, lat)
+    np.testing.assert_array_equal(geography.on_land(lat, lon), expected)
+    np.testing.assert_array_equal(geography.on_land(lat, lon % 360), expected)
+
+
+@pytest.mark.parametrize("lat, lon", [(38, 25), (56, 11), (-17, 180)], ids=str)
+def test_a_line_crosses_land_if_a_walk_along_it_goes_a_mile_further_inland(lat, lon):
+    rng = np.random.default_rng(5)
+    lats, lons = (rng.uniform(-1.5, 1.5, (2, 150, 1)) + middle for middle in (lat, lon))
+    ends = lats[0], lons[0], lats[1], lons[1]
+    walk = geography.interpolate(*ends, np.linspace(0, 1, 400))
+    inland_nm = geography.coast_distance_nm(*walk) * geography.on_land(*walk)
+    further_nm = inland_nm.max(axis=1) - inland_nm[:, [0, -1]].max(axis=1)
+    crosses = geography.crosses_land(*ends).ravel()
+    # Points a mile and a half apart can miss the deepest one, by up to half of that.
+    assert crosses[further_nm > 1.8].all()
+    assert not crosses[further_nm < 0.7].any()
+    assert 20 < crosses.sum() < 130
