@@ -11,7 +11,7 @@ from shipcalc._core.left_out import with_left_out
 from shipcalc._core.matching import hull_mmsi
 from shipcalc._core.vectors import Flags, Floats, Rows
 from shipcalc.ais._false_positions import circles, repeats, stays_inland
-from shipcalc.ais._fixes import Fixes, accept, changes, runs
+from shipcalc.ais._fixes import Fixes, accept, changes, in_order, runs
 from shipcalc.ais._instruments import faulty_instruments, warn_of
 from shipcalc.ais._refuting import (
     coarse_detours,
@@ -128,11 +128,11 @@ def clean(
         fixes = _settle_ties(fixes, table)
         said_kn = reported["sog_kn"][fixes.row]
         verdict, limit_kn = _judge(fixes, said_kn, coarse[fixes.row], rule, jump_nm, jump_kn)
-        reason[usable[fixes.row]] = verdict
         left = verdict == KEPT
-        fixes = fixes[left]
-        refuted[fixes.row] = refuted_speeds(fixes, said_kn[left], limit_kn[left])
-        for column, cause, rows in faulty_instruments(fixes, reported):
+        reason[usable[fixes.row[~left]]] = verdict[~left]
+        fixes, said_kn = fixes[left], said_kn[left]
+        refuted[fixes.row[refuted_speeds(fixes, said_kn, limit_kn[left])]] = True
+        for column, cause, rows in faulty_instruments(fixes, said_kn, reported):
             faults.setdefault((column, cause), []).append(rows)
         kept.append(fixes.row)
 
@@ -148,7 +148,7 @@ def clean(
             warn_of(ais["mmsi"][reason == fault], what)
     if refuted.any():
         table = table.assign(sog_kn=table["sog_kn"].mask(refuted))
-    cleaned, changed_mmsi = _join_hulls(table.take(np.concatenate(kept)).reset_index(drop=True))
+    cleaned, changed_mmsi = _join_hulls(in_order(table, np.concatenate(kept)))
     cleaned.attrs |= {"refuted_speeds": int(refuted.sum()), "changed_mmsi": changed_mmsi}
     gone = np.flatnonzero(reason)
     dropped = ais.take(gone).assign(reason=pd.array(REASONS, "str").take(reason[gone]))

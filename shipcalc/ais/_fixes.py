@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from shipcalc._core import vectors
@@ -20,6 +21,7 @@ from shipcalc._core.vectors import Flags, Floats, Rows
 
 REQUIRED = ("mmsi", "time", "lat", "lon")
 _BATCH_ROWS = 100_000  # Fewer repeat each step's fixed cost, and more overflow the cache.
+_FEW_WORDS = ["status", "ship_type", "name"]
 
 
 def accept(ais: pd.DataFrame, only: list[str] | None = None) -> pd.DataFrame:
@@ -194,6 +196,20 @@ class Fixes:
 def pick(table: pd.DataFrame, name: str, rows: Rows) -> pd.api.extensions.ExtensionArray:
     """Return some rows of a column, by position, keeping its type."""
     return table[name].array.take(rows)
+
+
+def in_order(table: pd.DataFrame, rows: Rows) -> pd.DataFrame:
+    """Return some rows of a table, by position, and number them from 0."""
+    is_scattered = np.count_nonzero(np.diff(rows) != 1) > len(rows) / 2
+    if not is_scattered or not table.columns.is_unique:
+        return table.take(rows).reset_index(drop=True)
+    # Text is slow to gather from a log in which ships take turns, so its few words move as codes.
+    words = [name for name in _FEW_WORDS if name in table and table[name].dtype == "str"]
+    taken = table.drop(columns=words).take(rows).reset_index(drop=True)
+    for name in words:
+        text = pa.array(table[name], pa.large_string())
+        taken[name] = pd.array(text.dictionary_encode().take(rows).cast(text.type), "str")
+    return taken[table.columns]
 
 
 def steps(ais: pd.DataFrame) -> pd.DataFrame:

@@ -28,12 +28,14 @@ class TrackWarning(UserWarning):
     """What some ships reported disagrees with their own positions, and was not used."""
 
 
-def faulty_instruments(fixes: Fixes, reported: Mapping[str, Floats]) -> list[tuple[str, str, Rows]]:
+def faulty_instruments(
+    fixes: Fixes, sog: Floats, reported: Mapping[str, Floats]
+) -> list[tuple[str, str, Rows]]:
     """Return each column that some ships get wrong throughout, the cause, and their fixes.
 
-    `reported` has speed, course and heading for the whole table, to which `fixes.row` points.
+    `sog` has the fixes' speeds. `reported` has course and heading for the whole table, to which
+    `fixes.row` points.
     """
-    sog = reported["sog_kn"][fixes.row]
     at, later = _stretches(fixes, sog)
     ship = fixes.ship_number[at]
     ratio = fixes.apart_nm(at, later) / fixes.apart_h(at, later) / ((sog[at] + sog[later]) / 2)

@@ -211,3 +211,20 @@ def test_columns_of_every_type_move_with_their_rows(track):
     ais = pd.concat([ais[:2], ais[2:]]).set_axis([7] * 6)
     expected = ais.sort_values(["mmsi", "time"], ignore_index=True)
     pd.testing.assert_frame_equal(clean(ais), expected)
+
+
+@pytest.mark.parametrize("kind", ["str", "string", "category", object])
+def test_text_stays_with_its_fix_when_ships_take_turns(kind):
+    log = pd.DataFrame(
+        {
+            "name": pd.Series(["Åland", "Borg", None, "Borg", "", "Borg II"], dtype=kind),
+            "mmsi": [219000002, 219000001] * 3,
+            "status": pd.Series([None] * 6, dtype="str"),
+            "time": pd.date_range("2023-02-01", periods=6, freq="10min", tz="UTC"),
+            "lat": 45.0,
+            "lon": -30.0,
+        }
+    )
+    log = pd.concat([log[:2], log[2:]]).set_axis(list("abcabc"))  # as from two files
+    expected = log.iloc[[1, 3, 5, 0, 2, 4]].reset_index(drop=True)
+    pd.testing.assert_frame_equal(clean(log), expected)
