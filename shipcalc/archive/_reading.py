@@ -50,13 +50,12 @@ def _open(path: str) -> Iterator[pq.ParquetFile]:
 
 def _ranges(mmsi_columns: Iterable[np.ndarray], rows_at_most: int) -> list[tuple[int, int, int]]:
     """Cut the MMSIs into ranges of whole ships, and count the rows of each."""
-    run_ships, run_rows = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    ships: np.ndarray = np.empty(0, np.int64)
+    counts: np.ndarray = np.empty(0)
     for column in mmsi_columns:
         starts = np.flatnonzero(np.diff(column, prepend=-1) != 0)
-        run_ships.append(column[starts])
-        run_rows.append(np.diff(starts, append=len(column)))
-    ships, which = np.unique(np.concatenate(run_ships), return_inverse=True)
-    counts = np.bincount(which, np.concatenate(run_rows))
+        ships, which = np.unique(np.append(ships, column[starts]), return_inverse=True)
+        counts = np.bincount(which, np.append(counts, np.diff(starts, append=len(column))))
     total = counts.sum()
     # Equal shares, rather than full ones and a small remainder.
     share = total / max(np.ceil(total / rows_at_most), 1)
