@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from shipcalc._core.left_out import with_left_out
-from shipcalc.ais._fixes import accept, runs
+from shipcalc.ais._fixes import accept
 from shipcalc.ais._stays import Tracks
 
 _TYPED = ["imo", "name", "ship_type"]
@@ -38,7 +38,7 @@ def ships_heard(ais: pd.DataFrame) -> pd.DataFrame:
     [[3.0, 1.5]]
     """
     tracks = Tracks.of(accept(ais))
-    first, last = runs(tracks.fixes.is_first)
+    first, last = tracks.fixes.ends
     sent = tracks.table.reindex(columns=[*_TYPED, *_MEASURED]).take(tracks.fixes.row)
     sent = sent.astype({"imo": "Int64", "name": "str", "ship_type": "str"})
     sent.attrs = {}
